@@ -1,0 +1,1 @@
+target_sources(mlqs_core PRIVATE settings.cc)

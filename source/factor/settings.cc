@@ -1,0 +1,1 @@
+#include <mlqs/factor/settings.h>

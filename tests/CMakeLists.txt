@@ -1,0 +1,22 @@
+find_package(GTest REQUIRED)
+
+# mlqs_add_test(NAME SOURCES file... LIBRARIES target...) builds test_NAME and registers it.
+function(mlqs_add_test name)
+  cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES" ${ARGN})
+  add_executable(test_${name} ${ARG_SOURCES})
+  target_include_directories(test_${name} PRIVATE
+    ${PROJECT_SOURCE_DIR}/source ${PROJECT_SOURCE_DIR}/tests)
+  target_link_libraries(test_${name} PRIVATE ${ARG_LIBRARIES} GTest::gtest_main)
+  add_test(NAME ${name} COMMAND test_${name} --gtest_brief=1)
+endfunction()
+
+add_subdirectory(unit/qs)
+add_subdirectory(unit/factor)
+
+if(MLQS_WITH_DEALII)
+  add_subdirectory(unit/precondition)
+  add_subdirectory(unit/fem)
+  add_subdirectory(unit/solve)
+  add_subdirectory(unit/io)
+  add_subdirectory(regression)
+endif()
