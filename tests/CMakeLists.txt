@@ -12,11 +12,11 @@ endfunction()
 
 add_subdirectory(unit/qs)
 add_subdirectory(unit/factor)
+add_subdirectory(unit/io)
 
 if(MLQS_WITH_DEALII)
   add_subdirectory(unit/precondition)
   add_subdirectory(unit/fem)
   add_subdirectory(unit/solve)
-  add_subdirectory(unit/io)
   add_subdirectory(regression)
 endif()

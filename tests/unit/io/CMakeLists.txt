@@ -1,0 +1,1 @@
+mlqs_add_test(text SOURCES formula.cc LIBRARIES mlqs_text)

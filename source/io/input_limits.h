@@ -1,0 +1,16 @@
+#pragma once
+
+#include <cstddef>
+
+// The limits on input that doc/input.md states.
+namespace mlqs::detail::limits
+{
+  /// A parameter file together with all that it includes.
+  constexpr std::size_t parameter_bytes = std::size_t(4) << 20;
+  constexpr std::size_t data_file_bytes = std::size_t(2) << 30;
+  constexpr std::size_t include_depth = 16;
+  constexpr std::size_t included_files = 1000;
+  constexpr std::size_t formula_length = 8000;
+  constexpr std::size_t formula_depth = 100;
+  constexpr std::size_t sweep_values = 1000;
+} // namespace mlqs::detail::limits
