@@ -1,1 +1,24 @@
-target_sources(mlqs_core PRIVATE settings.cc)
+target_sources(mlqs_core PRIVATE
+  dispatch.cc elimination.cc line_factorization.cc pages.cc plan.cc substitution.cc)
+
+# The kernels are compiled once for each instruction set, in a namespace of that name. They are
+# optimised in every build type: code that is not inlined could be shared between the sets.
+function(mlqs_add_kernels name)
+  add_library(mlqs_kernels_${name} OBJECT kernels/kernels.cc)
+  target_include_directories(mlqs_kernels_${name} PRIVATE ${PROJECT_SOURCE_DIR}/source)
+  target_compile_definitions(mlqs_kernels_${name} PRIVATE MLQS_KERNELS=${name})
+  target_compile_options(mlqs_kernels_${name} PRIVATE
+    -O2 -ffp-contract=fast -fno-math-errno ${ARGN})
+  target_sources(mlqs_core PRIVATE $<TARGET_OBJECTS:mlqs_kernels_${name}>)
+endfunction()
+
+mlqs_add_kernels(plain -DMLQS_PLAIN_KERNELS)
+mlqs_add_kernels(baseline)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
+  mlqs_add_kernels(avx2 -mavx2 -mfma)
+  # GCC 12 warns of the undefined vectors in its own AVX-512 headers.
+  mlqs_add_kernels(avx512 -mavx512f -mavx512dq -mavx512vl -mavx512bw -mfma
+    "$<$<CXX_COMPILER_ID:GNU>:-Wno-uninitialized;-Wno-maybe-uninitialized>")
+  set_source_files_properties(dispatch.cc TARGET_DIRECTORY mlqs_core
+    PROPERTIES COMPILE_DEFINITIONS MLQS_X86_KERNELS)
+endif()

@@ -13,6 +13,14 @@ namespace mlqs
     double_precision
   };
 
+  /// Which vectors order reduction keeps most accurate.
+  enum class Weighting
+  {
+    automatic, ///< `smooth` for a symmetric matrix, else `uniform`.
+    smooth,    ///< Long waves, and constants exactly. Halves the iterations where diffusion rules.
+    uniform    ///< All alike. Better for strong convection, and for waves.
+  };
+
   /// The families of SIMD kernels.
   enum class InstructionSet
   {
@@ -42,6 +50,8 @@ namespace mlqs
     unsigned int block_size = 0;
 
     Precision precision = Precision::single_precision;
+
+    Weighting weighting = Weighting::automatic;
 
     /// With two or more, the two halves of the grid are eliminated side by side.
     unsigned int n_threads = 1;

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <mlqs/factor/settings.h>
+#include <mlqs/grid_shape.h>
+
+#include "factor/kernel_interface.h"
+
+namespace mlqs::detail
+{
+  /// All that is decided before a number is read: the lines, their blocks and their order. Two
+  /// fronts, 0 and 1, start at the first and the last line and meet at the middle one.
+  struct Plan
+  {
+    /// Throws InvalidArgument.
+    Plan(const GridShape &grid,
+         unsigned int components,
+         bool symmetric,
+         bool complex,
+         const FactorizationSettings &settings);
+
+    std::size_t middle_line() const { return n_lines / 2; }
+
+    /// How many lines a front eliminates before the middle one.
+    std::size_t n_steps(int front) const
+    {
+      return front == 0 ? middle_line() : n_lines - 1 - middle_line();
+    }
+
+    std::size_t line(int front, std::size_t step) const
+    {
+      return front == 0 ? step : n_lines - 1 - step;
+    }
+
+    /// The nodes of a line with its padding.
+    std::size_t padded_nodes() const
+    {
+      return static_cast<std::size_t>(kernels.lanes) * layout.blocks_per_lane *
+             layout.nodes_per_block;
+    }
+
+    const Kernels &kernels;
+    LineLayout layout{};
+    Truncation truncation{};
+    bool lines_along_x = true;
+    std::size_t n_lines = 0;
+    /// Steps in the node number along a line, and from line to line.
+    std::size_t node_stride = 1;
+    std::size_t line_stride = 1;
+    bool two_threads = false;
+  };
+} // namespace mlqs::detail

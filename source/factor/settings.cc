@@ -1,1 +1,0 @@
-#include <mlqs/factor/settings.h>
