@@ -1,0 +1,2 @@
+target_sources(mlqs_core PRIVATE
+  arithmetic.cc construction.cc lapack.cc ldu.cc qr.cc quasiseparable.cc reduction.cc)

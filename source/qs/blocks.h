@@ -1,0 +1,295 @@
+#pragma once
+
+#include "qs/entries.h"
+#include "qs/lapack.h"
+
+// Arithmetic on generators, whether their entries are numbers or matrices. Sizes are not checked.
+namespace mlqs::qs::detail
+{
+  template <typename Entry>
+  DenseMatrix<Entry> identity_block(std::size_t size)
+  {
+    DenseMatrix<Entry> result(size, size);
+    for (std::size_t i = 0; i < size; ++i)
+      result(i, i) = Entry(1.);
+    return result;
+  }
+
+  template <typename Entry>
+  DenseMatrix<Entry> part(const DenseMatrix<Entry> &a,
+                          std::size_t first_row,
+                          std::size_t rows,
+                          std::size_t first_column,
+                          std::size_t columns)
+  {
+    DenseMatrix<Entry> result(rows, columns);
+    Entry *target = result.begin();
+    const Entry *source = a.begin();
+    for (std::size_t j = first_column; j < first_column + columns; ++j)
+      for (std::size_t i = first_row; i < first_row + rows; ++i)
+        *target++ = source[i + j * a.rows()];
+    return result;
+  }
+
+  /// The first `count` rows, and the others.
+  template <typename Entry>
+  std::pair<DenseMatrix<Entry>, DenseMatrix<Entry>> split_rows(const DenseMatrix<Entry> &a,
+                                                               std::size_t count)
+  {
+    return {part(a, 0, count, 0, a.columns()), part(a, count, a.rows() - count, 0, a.columns())};
+  }
+
+  template <typename Entry>
+  std::pair<DenseMatrix<Entry>, DenseMatrix<Entry>> split_columns(const DenseMatrix<Entry> &a,
+                                                                  std::size_t count)
+  {
+    return {part(a, 0, a.rows(), 0, count), part(a, 0, a.rows(), count, a.columns() - count)};
+  }
+
+  template <typename Entry>
+  void
+  place(DenseMatrix<Entry> &whole, std::size_t row, std::size_t column, const DenseMatrix<Entry> &a)
+  {
+    Entry *target = whole.begin();
+    const Entry *source = a.begin();
+    for (std::size_t j = column; j < column + a.columns(); ++j)
+      for (std::size_t i = row; i < row + a.rows(); ++i)
+        target[i + j * whole.rows()] = *source++;
+  }
+
+  template <typename Entry>
+  DenseMatrix<Entry> beside(const DenseMatrix<Entry> &left, const DenseMatrix<Entry> &right)
+  {
+    DenseMatrix<Entry> result(left.rows(), left.columns() + right.columns());
+    place(result, 0, 0, left);
+    place(result, 0, left.columns(), right);
+    return result;
+  }
+
+  template <typename Entry>
+  DenseMatrix<Entry> stacked(const DenseMatrix<Entry> &top, const DenseMatrix<Entry> &bottom)
+  {
+    DenseMatrix<Entry> result(top.rows() + bottom.rows(), top.columns());
+    place(result, 0, 0, top);
+    place(result, top.rows(), 0, bottom);
+    return result;
+  }
+
+  /// [a b; c d]. An off-diagonal block that is left empty is zero.
+  template <typename Entry>
+  DenseMatrix<Entry> two_by_two(const DenseMatrix<Entry> &a,
+                                const DenseMatrix<Entry> &b,
+                                const DenseMatrix<Entry> &c,
+                                const DenseMatrix<Entry> &d)
+  {
+    DenseMatrix<Entry> result(a.rows() + d.rows(), a.columns() + d.columns());
+    place(result, 0, 0, a);
+    place(result, 0, a.columns(), b);
+    place(result, a.rows(), 0, c);
+    place(result, a.rows(), a.columns(), d);
+    return result;
+  }
+
+  template <typename Entry>
+  DenseMatrix<Entry> transposed(const DenseMatrix<Entry> &a, bool conjugate = true)
+  {
+    DenseMatrix<Entry> result(a.columns(), a.rows());
+    Entry *target = result.begin();
+    const Entry *source = a.begin();
+    for (std::size_t j = 0; j < a.columns(); ++j)
+      for (std::size_t i = 0; i < a.rows(); ++i)
+        target[j + i * a.columns()] = transposed(*source++, conjugate);
+    return result;
+  }
+
+  /// The Hermitian matrix of numbers that has the lower triangle of `a`.
+  template <typename Number>
+  DenseMatrix<Number> mirrored(DenseMatrix<Number> a)
+  {
+    for (std::size_t j = 0; j < a.columns(); ++j)
+    {
+      a(j, j) = std::real(a(j, j));
+      for (std::size_t i = 0; i < j; ++i)
+        a(i, j) = transposed(a(j, i), true);
+    }
+    return a;
+  }
+
+  /// The generators of the opposite triangle of the (conjugate) transpose.
+  template <typename Entry>
+  Triangle<Entry> transposed(const Triangle<Entry> &t, bool conjugate = true)
+  {
+    return {transposed(t.right, conjugate), transposed(t.transition, conjugate),
+            transposed(t.left, conjugate)};
+  }
+
+  /// Generators of order zero beside the given diagonal block.
+  template <typename Entry>
+  Triangle<Entry> zero_triangle(const DenseMatrix<Entry> &diagonal)
+  {
+    return {{diagonal.rows(), 0}, {}, {0, diagonal.columns()}};
+  }
+
+  template <typename Number, typename Entry>
+  DenseMatrix<Entry> scaled(Number factor, DenseMatrix<Entry> a)
+  {
+    for (Entry &entry : a)
+      entry = factor * entry;
+    return a;
+  }
+
+  template <typename Entry>
+  DenseMatrix<Entry> sum(DenseMatrix<Entry> a, const DenseMatrix<Entry> &b)
+  {
+    const Entry *term = b.begin();
+    for (Entry &entry : a)
+      entry = entry_sum(entry, *term++);
+    return a;
+  }
+
+  /// c + factor a b.
+  template <typename Entry>
+  DenseMatrix<Entry> plus_product(DenseMatrix<Entry> c,
+                                  const DenseMatrix<Entry> &a,
+                                  const DenseMatrix<Entry> &b,
+                                  double factor = 1)
+  {
+    if constexpr (is_nested<Entry>)
+    {
+      for (std::size_t j = 0; j < c.columns(); ++j)
+        for (std::size_t i = 0; i < c.rows(); ++i)
+          for (std::size_t k = 0; k < a.columns(); ++k)
+            c(i, j) = entry_sum(c(i, j), factor * entry_product(a(i, k), b(k, j)));
+    }
+    else if (c.size() > 0 && a.columns() > 0)
+      Lapack<Entry>::add_product(c, factor, a, b);
+    return c;
+  }
+
+  template <typename Entry>
+  DenseMatrix<Entry>
+  minus_product(DenseMatrix<Entry> c, const DenseMatrix<Entry> &a, const DenseMatrix<Entry> &b)
+  {
+    return plus_product(std::move(c), a, b, -1);
+  }
+
+  template <typename Entry>
+  DenseMatrix<Entry> product(const DenseMatrix<Entry> &a, const DenseMatrix<Entry> &b)
+  {
+    return plus_product({a.rows(), b.columns()}, a, b);
+  }
+
+  /// Applies `shrink(entry, structure)` to each entry that is a matrix. Unless the structure is
+  /// general, the entries above the diagonal are replaced by the adjoints of those below.
+  template <typename Entry, typename Shrink>
+  DenseMatrix<Entry>
+  shrunk(DenseMatrix<Entry> a, [[maybe_unused]] Structure structure, [[maybe_unused]] Shrink shrink)
+  {
+    if constexpr (is_nested<Entry>)
+      for (std::size_t j = 0; j < a.columns(); ++j)
+        for (std::size_t i = 0; i < a.rows(); ++i)
+          a(i, j) = i < j && structure != Structure::general
+                        ? transposed(a(j, i), true)
+                        : shrink(a(i, j), i == j ? structure : Structure::general);
+    return a;
+  }
+
+  /// For generators that are stored. Dense ones are returned as they are.
+  template <typename Entry>
+  DenseMatrix<Entry> truncated(DenseMatrix<Entry> a,
+                               const Truncation &truncation,
+                               Structure structure = Structure::general)
+  {
+    return shrunk(std::move(a), structure,
+                  [&](const auto &x, Structure s) { return truncated(x, truncation, s); });
+  }
+
+  /// For intermediate results. Dense ones are returned as they are.
+  template <typename Entry>
+  DenseMatrix<Entry> limited(DenseMatrix<Entry> a,
+                             const Truncation &truncation,
+                             Structure structure = Structure::general)
+  {
+    return shrunk(std::move(a), structure,
+                  [&](const auto &x, Structure s) { return limited(x, truncation, s); });
+  }
+
+  /// dst += factor a src, where each entry of `a` covers `entry_size` numbers of the vectors.
+  template <typename Entry, typename Number>
+  void apply(const DenseMatrix<Entry> &a,
+             [[maybe_unused]] std::size_t entry_size,
+             const Number *src,
+             Number *dst,
+             Number factor = 1)
+  {
+    const Entry *entry = a.begin();
+    for (std::size_t j = 0; j < a.columns(); ++j)
+      for (std::size_t i = 0; i < a.rows(); ++i, ++entry)
+        if constexpr (!is_nested<Entry>)
+          dst[i] += *entry * (factor * src[j]);
+        else if (entry->matrix())
+          entry->matrix()->vmult_add(dst + i * entry_size, src + j * entry_size,
+                                     factor * entry->factor());
+        else if (entry->factor() != Number(0))
+          for (std::size_t k = 0; k < entry_size; ++k)
+            dst[i * entry_size + k] += factor * entry->factor() * src[j * entry_size + k];
+  }
+
+  /// What the blocks passed so far, in a sweep through a triangle, contribute to the later ones.
+  template <typename Number>
+  class SweepState
+  {
+  public:
+    explicit SweepState(std::size_t entry_size)
+        : entry_size(entry_size)
+    {
+    }
+
+    /// Adds the contribution to this block's rows to `dst`.
+    template <typename Entry>
+    void emit(const Triangle<Entry> &triangle, Number *dst, Number factor) const
+    {
+      apply(triangle.left, entry_size, state.data(), dst, factor);
+    }
+
+    /// Passes a block whose columns meet `src`.
+    template <typename Entry>
+    void advance(const Triangle<Entry> &triangle, const Number *src)
+    {
+      next.assign(triangle.right.rows() * entry_size, 0);
+      apply(triangle.transition, entry_size, state.data(), next.data());
+      apply(triangle.right, entry_size, src, next.data());
+      state.swap(next);
+    }
+
+  private:
+    std::size_t entry_size;
+    std::vector<Number> state;
+    std::vector<Number> next;
+  };
+
+  /// The matrix whose generators are `change` of those of `a`, block by block.
+  template <typename Number, int levels, typename Change>
+  Quasiseparable<Number, levels> with_generators(const Quasiseparable<Number, levels> &a,
+                                                 Change change)
+  {
+    std::vector<Generators<typename Quasiseparable<Number, levels>::Entry>> result;
+    result.reserve(a.n_blocks());
+    for (const auto &block : a.generators())
+      result.push_back(change(block));
+    return Quasiseparable<Number, levels>(std::move(result), a.inner_shape());
+  }
+
+  /// Calls `visit` with each of the seven generators of a block.
+  template <typename Block, typename Visit>
+  void for_each_generator(Block &block, Visit visit)
+  {
+    visit(block.diagonal);
+    for (auto *triangle : {&block.lower, &block.upper})
+    {
+      visit(triangle->left);
+      visit(triangle->transition);
+      visit(triangle->right);
+    }
+  }
+} // namespace mlqs::qs::detail

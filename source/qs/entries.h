@@ -1,0 +1,153 @@
+#pragma once
+
+#include <mlqs/qs/arithmetic.h>
+#include <mlqs/qs/construction.h>
+
+#include <cmath>
+#include <limits>
+
+// What the algorithms need of an entry of a generator, once for numbers and once for matrices.
+namespace mlqs::qs::detail
+{
+  template <typename Entry>
+  constexpr bool is_nested = false;
+  template <typename Number, int levels>
+  constexpr bool is_nested<Nested<Number, levels>> = true;
+
+  constexpr double epsilon = std::numeric_limits<double>::epsilon();
+
+  inline double transposed(double x, bool /*conjugate*/)
+  {
+    return x;
+  }
+
+  inline std::complex<double> transposed(std::complex<double> x, bool conjugate)
+  {
+    return conjugate ? std::conj(x) : x;
+  }
+
+  template <typename Number, int levels>
+  Nested<Number, levels> transposed(const Nested<Number, levels> &x, bool conjugate)
+  {
+    const Number factor = transposed(x.factor(), conjugate);
+    if (!x.matrix())
+      return factor;
+    return factor * Nested<Number, levels>(
+                        conjugate ? adjoint(*x.matrix()) : transpose(*x.matrix()), x.is_reduced());
+  }
+
+  /// The larger of two magnitudes, and NaN if either is.
+  inline double larger(double a, double b)
+  {
+    return a < b || std::isnan(b) ? b : a;
+  }
+
+  inline double magnitude(double x)
+  {
+    return std::abs(x);
+  }
+  inline double magnitude(std::complex<double> x)
+  {
+    return std::abs(x);
+  }
+
+  template <typename Number, int levels>
+  double magnitude(const Nested<Number, levels> &x);
+
+  /// The largest entry. Of a quasiseparable matrix, only the diagonal blocks are looked at.
+  template <typename Entry>
+  double magnitude(const DenseMatrix<Entry> &a)
+  {
+    double largest = 0;
+    for (const Entry &entry : a)
+      largest = larger(largest, magnitude(entry));
+    return largest;
+  }
+
+  template <typename Number, int levels>
+  double magnitude(const Quasiseparable<Number, levels> &a)
+  {
+    double largest = 0;
+    for (const auto &block : a.generators())
+      largest = larger(largest, magnitude(block.diagonal));
+    return largest;
+  }
+
+  template <typename Number, int levels>
+  double magnitude(const Nested<Number, levels> &x)
+  {
+    return std::abs(x.factor()) * (x.matrix() ? magnitude(*x.matrix()) : 1);
+  }
+
+  template <typename Number, int levels>
+  Nested<Number, levels> entry_product(const Nested<Number, levels> &x,
+                                       const Nested<Number, levels> &y)
+  {
+    if (!x.matrix())
+      return x.factor() * y;
+    if (!y.matrix())
+      return y.factor() * x;
+    return x.factor() * y.factor() * Nested<Number, levels>(*x.matrix() * *y.matrix(), false);
+  }
+
+  template <typename Number>
+  Number entry_sum(const Number &x, const Number &y)
+  {
+    return x + y;
+  }
+
+  template <typename Number, int levels>
+  Nested<Number, levels> entry_sum(const Nested<Number, levels> &x, const Nested<Number, levels> &y)
+  {
+    if (y.factor() == Number(0))
+      return x;
+    if (x.factor() == Number(0))
+      return y;
+    if (x.matrix() == y.matrix())
+      return (x.factor() + y.factor()) / x.factor() * x;
+    if (!x.matrix())
+      return entry_sum(y, x);
+    if (!y.matrix())
+      return {
+          add(x.factor(), *x.matrix(), y.factor(), identity<Number, levels>(x.matrix()->shape())),
+          x.is_reduced()};
+    return {add(x.factor(), *x.matrix(), y.factor(), *y.matrix()), false};
+  }
+
+  template <typename Number, int levels>
+  Nested<Number, levels>
+  reduced(const Nested<Number, levels> &x, const Truncation &truncation, Structure structure)
+  {
+    if (!x.matrix())
+      return x;
+    // A complex factor may be all that makes the entry Hermitian.
+    if (structure != Structure::general && std::imag(x.factor()) != 0)
+      return reduce(x.factor() * *x.matrix(), truncation, structure);
+    return x.factor() * Nested<Number, levels>(reduce(*x.matrix(), truncation, structure));
+  }
+
+  /// Like reduced(), but leaves alone what no arithmetic has touched and is within the order.
+  template <typename Number, int levels>
+  Nested<Number, levels>
+  truncated(const Nested<Number, levels> &x, const Truncation &truncation, Structure structure)
+  {
+    if (x.is_reduced() && (!x.matrix() || x.matrix()->innermost_order() <= truncation.max_order))
+      return x;
+    return reduced(x, truncation, structure);
+  }
+
+  /// Keeps an intermediate result small. It is allowed more order than the results that are stored,
+  /// and under a limit on the order it is left alone until it exceeds that allowance.
+  template <typename Number, int levels>
+  Nested<Number, levels>
+  limited(const Nested<Number, levels> &x, Truncation truncation, Structure structure)
+  {
+    if (x.matrix() && truncation.max_order < x.matrix()->rows())
+    {
+      truncation.max_order += 2;
+      if (x.matrix()->innermost_order() <= truncation.max_order)
+        return x;
+    }
+    return truncated(x, truncation, structure);
+  }
+} // namespace mlqs::qs::detail
