@@ -5,11 +5,11 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 
 program_packages=(g++ cmake ninja-build libdeal.ii-dev libopenblas-dev liblapacke-dev
-  libboost-program-options-dev nlohmann-json3-dev libmuparser-dev)
-plot_packages=(python3-numpy python3-matplotlib python3-meshio)
-test_packages=("${program_packages[@]}" "${plot_packages[@]}" libgtest-dev libgmock-dev)
-benchmark_packages=("${program_packages[@]}" "${plot_packages[@]}" libfftw3-dev libsuitesparse-dev
-  libhypre-dev libmumps-dev)
+  libboost-program-options-dev nlohmann-json3-dev libmuparser-dev
+  python3-numpy python3-matplotlib python3-meshio)
+test_packages=("${program_packages[@]}" libgtest-dev libgmock-dev)
+benchmark_packages=("${program_packages[@]}" libfftw3-dev libsuitesparse-dev libhypre-dev
+  libmumps-dev)
 lint_packages=("${test_packages[@]}" "${benchmark_packages[@]}" git clang-format clang-tidy flake8
   mypy shellcheck doxygen)
 packaging_packages=("${program_packages[@]}" file dpkg-dev)
