@@ -3,6 +3,7 @@
 #include "qs/blocks.h"
 #include "qs/instantiate.h"
 
+#include <map>
 #include <string>
 
 namespace mlqs::qs
@@ -48,6 +49,47 @@ namespace mlqs::qs
     }
 
     /**
+     * Multiplies generators. The middle orders of a three-level matrix cannot be reduced, so a sum
+     * along a sweep stays small only if its terms are multiples of one matrix. For Kronecker
+     * products they are, provided that each pair of inner matrices is multiplied only once.
+     */
+    template <typename Entry>
+    class RememberedProducts
+    {
+    public:
+      DenseMatrix<Entry>
+      operator()(const DenseMatrix<Entry> &a, const DenseMatrix<Entry> &b, const Truncation &)
+      {
+        return product(a, b);
+      }
+    };
+
+    template <typename Number>
+    class RememberedProducts<Nested<Number, 2>>
+    {
+    public:
+      using Entry = Nested<Number, 2>;
+
+      DenseMatrix<Entry>
+      operator()(const DenseMatrix<Entry> &a, const DenseMatrix<Entry> &b, const Truncation &inner)
+      {
+        const auto once = [&](const Entry &x, const Entry &y)
+        {
+          if (!x.matrix() || !y.matrix())
+            return entry_product(x, y);
+          Entry &known = products[{x.matrix(), y.matrix()}];
+          if (!known.matrix())
+            known = multiply(*x.matrix(), *y.matrix(), inner);
+          return x.factor() * y.factor() * known;
+        };
+        return plus_entry_products({a.rows(), b.columns()}, a, b, once);
+      }
+
+    private:
+      std::map<std::pair<const void *, const void *>, Entry> products;
+    };
+
+    /**
      * One sweep of the product. Walking through the triangle `own` of A, it adds to the result all
      * terms in which that triangle meets the triangle `opposite` of B, and completes the generators
      * that hold them.
@@ -63,6 +105,7 @@ namespace mlqs::qs
       const bool downwards = own == &Generators<Entry>::lower;
       // The sum of those terms over the blocks passed so far, without its outermost factors.
       DenseMatrix<Entry> met;
+      RememberedProducts<Entry> remembered;
       for (std::size_t step = 0; step < result.size(); ++step)
       {
         const std::size_t k = downwards ? step : result.size() - 1 - step;
@@ -84,8 +127,9 @@ namespace mlqs::qs
             (a.*opposite).left,
             truncated(plus_product(product(a.diagonal, b_opposite.left), a_own.left, passing),
                       inner));
-        met = limited(
-            plus_product(product(a_own.right, b_opposite.left), a_own.transition, passing), inner);
+        met = limited(plus_product(remembered(a_own.right, b_opposite.left, inner),
+                                   a_own.transition, passing),
+                      inner);
       }
     }
 

@@ -147,6 +147,20 @@ namespace mlqs::qs::detail
     return a;
   }
 
+  /// c + a b, with the product of two entries given by `times`.
+  template <typename Entry, typename Times>
+  DenseMatrix<Entry> plus_entry_products(DenseMatrix<Entry> c,
+                                         const DenseMatrix<Entry> &a,
+                                         const DenseMatrix<Entry> &b,
+                                         const Times &times)
+  {
+    for (std::size_t j = 0; j < c.columns(); ++j)
+      for (std::size_t i = 0; i < c.rows(); ++i)
+        for (std::size_t k = 0; k < a.columns(); ++k)
+          c(i, j) = entry_sum(c(i, j), times(a(i, k), b(k, j)));
+    return c;
+  }
+
   /// c + factor a b.
   template <typename Entry>
   DenseMatrix<Entry> plus_product(DenseMatrix<Entry> c,
@@ -155,12 +169,9 @@ namespace mlqs::qs::detail
                                   double factor = 1)
   {
     if constexpr (is_nested<Entry>)
-    {
-      for (std::size_t j = 0; j < c.columns(); ++j)
-        for (std::size_t i = 0; i < c.rows(); ++i)
-          for (std::size_t k = 0; k < a.columns(); ++k)
-            c(i, j) = entry_sum(c(i, j), factor * entry_product(a(i, k), b(k, j)));
-    }
+      c = plus_entry_products(std::move(c), a, b,
+                              [factor](const Entry &x, const Entry &y)
+                              { return factor * entry_product(x, y); });
     else if (c.size() > 0 && a.columns() > 0)
       Lapack<Entry>::add_product(c, factor, a, b);
     return c;
@@ -213,60 +224,6 @@ namespace mlqs::qs::detail
     return shrunk(std::move(a), structure,
                   [&](const auto &x, Structure s) { return limited(x, truncation, s); });
   }
-
-  /// dst += factor a src, where each entry of `a` covers `entry_size` numbers of the vectors.
-  template <typename Entry, typename Number>
-  void apply(const DenseMatrix<Entry> &a,
-             [[maybe_unused]] std::size_t entry_size,
-             const Number *src,
-             Number *dst,
-             Number factor = 1)
-  {
-    const Entry *entry = a.begin();
-    for (std::size_t j = 0; j < a.columns(); ++j)
-      for (std::size_t i = 0; i < a.rows(); ++i, ++entry)
-        if constexpr (!is_nested<Entry>)
-          dst[i] += *entry * (factor * src[j]);
-        else if (entry->matrix())
-          entry->matrix()->vmult_add(dst + i * entry_size, src + j * entry_size,
-                                     factor * entry->factor());
-        else if (entry->factor() != Number(0))
-          for (std::size_t k = 0; k < entry_size; ++k)
-            dst[i * entry_size + k] += factor * entry->factor() * src[j * entry_size + k];
-  }
-
-  /// What the blocks passed so far, in a sweep through a triangle, contribute to the later ones.
-  template <typename Number>
-  class SweepState
-  {
-  public:
-    explicit SweepState(std::size_t entry_size)
-        : entry_size(entry_size)
-    {
-    }
-
-    /// Adds the contribution to this block's rows to `dst`.
-    template <typename Entry>
-    void emit(const Triangle<Entry> &triangle, Number *dst, Number factor) const
-    {
-      apply(triangle.left, entry_size, state.data(), dst, factor);
-    }
-
-    /// Passes a block whose columns meet `src`.
-    template <typename Entry>
-    void advance(const Triangle<Entry> &triangle, const Number *src)
-    {
-      next.assign(triangle.right.rows() * entry_size, 0);
-      apply(triangle.transition, entry_size, state.data(), next.data());
-      apply(triangle.right, entry_size, src, next.data());
-      state.swap(next);
-    }
-
-  private:
-    std::size_t entry_size;
-    std::vector<Number> state;
-    std::vector<Number> next;
-  };
 
   /// The matrix whose generators are `change` of those of `a`, block by block.
   template <typename Number, int levels, typename Change>

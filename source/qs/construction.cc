@@ -83,8 +83,7 @@ namespace mlqs::qs
           " of a grid of " + std::to_string(grid.nx) + " x " + std::to_string(grid.ny) +
           " nodes, which are too far apart for a block banded matrix. The likely cause is the "
           "numbering: node (i, j) must be unknown i + nx * j. If the band really is this wide, "
-          "pass "
-          "a larger max_bandwidth.");
+          "pass a larger max_bandwidth.");
     }
 
     template <typename Number, typename Read>

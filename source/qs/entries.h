@@ -14,7 +14,12 @@ namespace mlqs::qs::detail
   template <typename Number, int levels>
   constexpr bool is_nested<Nested<Number, levels>> = true;
 
-  constexpr double epsilon = std::numeric_limits<double>::epsilon();
+  /// The relative rounding error to expect from a sweep through this many rows.
+  inline double round_off(std::size_t n_rows)
+  {
+    return 8 * std::numeric_limits<double>::epsilon() *
+           (1 + std::sqrt(static_cast<double>(n_rows)));
+  }
 
   inline double transposed(double x, bool /*conjugate*/)
   {

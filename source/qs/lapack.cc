@@ -189,7 +189,7 @@ namespace mlqs::qs::detail
                                           &info);
     }
     if (info != 0)
-      throw SingularPivot("singular");
+      throw SingularPivot("The pivot is singular.");
     return a;
   }
 
@@ -203,7 +203,7 @@ namespace mlqs::qs::detail
     else if (n > 0)
       routine<Number>(dpotrf_, zpotrf_)("L", &n, a.begin(), &n, &info, 1);
     if (info != 0)
-      throw SingularPivot("not positive definite");
+      throw SingularPivot("The pivot is not positive definite.");
     for (int j = 1; j < n; ++j)
       std::fill_n(&a(0, j), j, Number(0));
     return a;

@@ -3,6 +3,7 @@
 #include "qs/checks.h"
 #include "qs/instantiate.h"
 #include "qs/pivots.h"
+#include "qs/sweep.h"
 
 namespace mlqs::qs
 {
@@ -19,19 +20,16 @@ namespace mlqs::qs
       {
         terms = larger(terms, magnitude(pivot));
         if (!std::isfinite(terms))
-          throw SingularPivot("not finite");
+          throw SingularPivot("The pivot is not finite.");
         auto result = invert(std::move(pivot));
-        if (!(magnitude(result) * terms * epsilon < 0.25))
-          throw SingularPivot("singular to working precision");
+        if (!(magnitude(result) * terms * round_off(k) < 1))
+          throw SingularPivot("The pivot is singular to working precision.");
         return result;
       }
       catch (const SingularPivot &failure)
       {
-        // A failure one level down is a whole sentence already.
-        const std::string cause = failure.what();
-        throw SingularPivot(cause.back() == '.'
-                                ? "In outer block " + std::to_string(k) + ": " + cause
-                                : "The pivot of block " + std::to_string(k) + " is " + cause + ".");
+        throw SingularPivot((is_nested<Entry> ? "Outer block " : "Block ") + std::to_string(k) +
+                            ": " + failure.what());
       }
     }
 

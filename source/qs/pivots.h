@@ -4,8 +4,7 @@
 
 #include "qs/blocks.h"
 
-// Inverses and Cholesky factors of diagonal blocks. The message of a SingularPivot thrown here
-// completes the sentence "The pivot is ...".
+// Inverses and Cholesky factors of diagonal blocks.
 namespace mlqs::qs::detail
 {
   template <typename Number>
@@ -35,7 +34,7 @@ namespace mlqs::qs::detail
                                                  OfMatrix of_matrix)
   {
     if (!std::isfinite(magnitude(a)))
-      throw SingularPivot("not finite");
+      throw SingularPivot("The pivot is not finite.");
     const auto entry = truncated(a(0, 0), inner, structure);
     if (!entry.matrix())
       a(0, 0) = of_number(scaled(entry.factor(), identity_block<Number>(1)))(0, 0);

@@ -85,11 +85,10 @@ namespace mlqs::qs
     {
       if constexpr (levels == 1)
       {
-        const double round_off =
-            8 * epsilon * std::sqrt(static_cast<double>(r.rows())) * magnitude(r);
+        const double noise = round_off(r.rows()) * magnitude(r);
         for (const auto &block : r.generators())
           for (std::size_t i = 0; i < block.diagonal.rows(); ++i)
-            if (!(std::abs(block.diagonal(i, i)) > round_off))
+            if (!(std::abs(block.diagonal(i, i)) > noise))
               return false;
       }
       return true;

@@ -3,6 +3,7 @@
 #include "qs/blocks.h"
 #include "qs/checks.h"
 #include "qs/instantiate.h"
+#include "qs/sweep.h"
 
 #include <numeric>
 #include <unordered_set>
@@ -19,9 +20,12 @@ namespace mlqs::qs
                           " do not fit: " + cause + ".");
     }
 
+    /// A generator that was left unset takes any size that has no entries.
     template <typename Entry>
-    bool has_size(const DenseMatrix<Entry> &a, std::size_t rows, std::size_t columns)
+    bool fits(DenseMatrix<Entry> &a, std::size_t rows, std::size_t columns)
     {
+      if (a.rows() + a.columns() == 0 && rows * columns == 0)
+        a = {rows, columns};
       return a.rows() == rows && a.columns() == columns;
     }
 
@@ -29,13 +33,13 @@ namespace mlqs::qs
     template <typename Entry>
     void check_triangle(std::size_t k,
                         const char *name,
-                        const Triangle<Entry> &t,
+                        Triangle<Entry> &t,
                         const DenseMatrix<Entry> &diagonal,
                         std::size_t in,
                         std::size_t out)
     {
-      if (has_size(t.left, diagonal.rows(), in) && has_size(t.transition, out, in) &&
-          has_size(t.right, out, diagonal.columns()))
+      if (fits(t.left, diagonal.rows(), in) && fits(t.transition, out, in) &&
+          fits(t.right, out, diagonal.columns()))
         return;
       const auto size = [](std::size_t rows, std::size_t columns)
       { return std::to_string(rows) + " x " + std::to_string(columns); };
@@ -45,12 +49,12 @@ namespace mlqs::qs
     }
 
     template <typename Entry>
-    void check_sizes(const std::vector<Generators<Entry>> &blocks)
+    void check_sizes(std::vector<Generators<Entry>> &blocks)
     {
       std::size_t lower_before = 0, upper_before = 0;
       for (std::size_t k = 0; k < blocks.size(); ++k)
       {
-        const auto &[diagonal, lower, upper] = blocks[k];
+        auto &[diagonal, lower, upper] = blocks[k];
         const bool last = k + 1 == blocks.size();
         const std::size_t lower_after = last ? 0 : lower.right.rows();
         const std::size_t upper_after = last ? 0 : upper.left.columns();

@@ -19,7 +19,7 @@ namespace mlqs::qs
     public:
       RankRule(const Truncation &truncation, std::size_t n_rows, double diagonal_magnitude)
           : truncation(truncation)
-          , round_off(8 * epsilon * (1 + std::sqrt(static_cast<double>(n_rows))))
+          , noise(round_off(n_rows))
           , scale(diagonal_magnitude)
       {
         if (!(truncation.tolerance >= 0))
@@ -54,8 +54,8 @@ namespace mlqs::qs
           throw InvalidArgument("Cannot reduce a matrix that is not finite.");
         auto [vectors, values] = Lapack<Number>::svd(a);
         const double largest_value = values.empty() ? 0 : values[0];
-        const double threshold = std::max(truncation.tolerance * scale,
-                                          round_off * std::max(largest_term, largest_value));
+        const double threshold =
+            std::max(truncation.tolerance * scale, noise * std::max(largest_term, largest_value));
         std::size_t rank = 0;
         while (rank < std::min(values.size(), truncation.max_order) && values[rank] > threshold)
           ++rank;
@@ -73,7 +73,7 @@ namespace mlqs::qs
       }
 
       Truncation truncation;
-      double round_off;
+      double noise;
       double scale;
       double largest_term = 0;
     };

@@ -1,8 +1,11 @@
 #pragma once
 
+#include <mlqs/exceptions.h>
+
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <initializer_list>
 #include <memory>
 #include <utility>
 
@@ -26,6 +29,17 @@ namespace mlqs::qs
         , n_columns(static_cast<std::uint32_t>(columns))
         , many(rows * columns > 1 ? std::make_unique<Entry[]>(rows * columns) : nullptr)
     {
+    }
+
+    /// A matrix with the given entries, listed row by row.
+    /// @throws ShapeMismatch unless there are `rows * columns` of them.
+    DenseMatrix(std::size_t rows, std::size_t columns, std::initializer_list<Entry> entries)
+        : DenseMatrix(rows, columns)
+    {
+      if (entries.size() != size())
+        throw ShapeMismatch("The list of entries does not have the size of the matrix.");
+      for (std::size_t k = 0; k < entries.size(); ++k)
+        (*this)(k / columns, k % columns) = entries.begin()[k];
     }
 
     DenseMatrix(const DenseMatrix &other)

@@ -74,7 +74,7 @@ namespace mlqs::qs
   };
 
   /// The generators of one block row and column. The orders before the first block and after the
-  /// last are zero, so the generators that the matrix does not use have no rows or no columns.
+  /// last are zero. A generator that meets an order of zero has no entries, and may be left unset.
   template <typename Entry>
   struct Generators
   {

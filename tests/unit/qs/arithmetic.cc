@@ -1,0 +1,121 @@
+#include "samples.h"
+
+namespace mlqs::reference
+{
+  template <typename K>
+  using Arithmetic = Property<K>;
+  TYPED_TEST_SUITE(Arithmetic, UpToThreeLevels);
+
+  TYPED_TEST(Arithmetic, ProductWithVectorsAndDenseForm)
+  {
+    this->for_all(
+        [](auto &samples)
+        {
+          const auto a = samples.matrix();
+          const Dense dense = expand(a);
+          const auto x = samples.vector(a.columns()), y = samples.vector(a.rows());
+          EXPECT_LT(error(expand(a * x), dense * expand(x)), round_off);
+          EXPECT_LT(error(expand(to_dense(a)), dense), round_off);
+
+          auto updated = y;
+          const auto factor = samples.number();
+          a.vmult_add(updated.data(), x.data(), factor);
+          EXPECT_LT(error(expand(updated), expand(y) + factor * (dense * expand(x))), round_off);
+        });
+  }
+
+  TYPED_TEST(Arithmetic, TransposeAndAdjoint)
+  {
+    this->for_all(
+        [](auto &samples)
+        {
+          const auto a = samples.matrix();
+          EXPECT_LT(error(expand(transpose(a)), transpose(expand(a))), round_off);
+          EXPECT_LT(error(expand(adjoint(a)), adjoint(expand(a))), round_off);
+        });
+  }
+
+  TYPED_TEST(Arithmetic, SumDifferenceAndScaling)
+  {
+    this->for_all(
+        [](auto &samples)
+        {
+          const auto a = samples.matrix(), b = samples.matrix();
+          const Dense dense_a = expand(a), dense_b = expand(b);
+          const auto alpha = samples.number(), beta = samples.number();
+          EXPECT_LT(error(expand(a + b), dense_a + dense_b), round_off);
+          EXPECT_LT(error(expand(a - b), dense_a - dense_b), round_off);
+          EXPECT_LT(error(expand(alpha * a), alpha * dense_a), round_off);
+          EXPECT_LT(error(expand(add(alpha, a, beta, b)), alpha * dense_a + beta * dense_b),
+                    round_off);
+          EXPECT_LE(norm(expand(add(1, a, -1, a))), round_off * norm(dense_a));
+        });
+  }
+
+  TYPED_TEST(Arithmetic, Product)
+  {
+    this->for_all(
+        [](auto &samples)
+        {
+          const auto a = samples.matrix(), b = samples.matrix(), c = a * b;
+          EXPECT_LT(error(expand(c), expand(a) * expand(b)), round_off);
+          EXPECT_LE(c.lower_order(), a.lower_order() + b.lower_order());
+          EXPECT_LE(c.upper_order(), a.upper_order() + b.upper_order());
+        });
+  }
+
+  TYPED_TEST(Arithmetic, ReductionKeepsTheMatrix)
+  {
+    this->for_all(
+        [](auto &samples)
+        {
+          const auto a = samples.matrix(), sum = a + samples.matrix();
+          EXPECT_LT(error(expand(reduce(sum)), expand(sum)), round_off);
+          EXPECT_LE(reduce(sum, qs::Truncation::to_order(1)).innermost_order(), 1U);
+
+          const auto hermitian = a + adjoint(a);
+          EXPECT_LT(
+              error(expand(reduce(hermitian, {}, qs::Structure::hermitian)), expand(hermitian)),
+              round_off);
+        });
+  }
+
+  template <typename K>
+  using Norm = Property<K>;
+  TYPED_TEST_SUITE(Norm, UpToTwoLevels);
+
+  TYPED_TEST(Norm, MatchesDense)
+  {
+    this->for_all(
+        [](auto &samples)
+        {
+          const auto a = samples.matrix();
+          const double expected = norm(expand(a));
+          EXPECT_NEAR(frobenius_norm(a), expected, round_off * expected);
+        });
+  }
+
+  TEST(Norm, OfASmallDifferenceAtOneLevel)
+  {
+    Samples<double, 1> samples(4);
+    const auto a = samples.matrix(), small = 1e-11 * samples.matrix();
+    EXPECT_NEAR(frobenius_norm((a + small) - a) / norm(expand(small)), 1, 1e-2);
+  }
+
+  TEST(Product, OfThreeLevelKroneckerProductsTakesLinearMemory)
+  {
+    const auto bytes = [](std::size_t n_planes)
+    {
+      const qs::DenseMatrix<double> half(1, 1, {0.5});
+      std::vector<qs::Generators<double>> blocks(n_planes,
+                                                 {half, {half, half, half}, {half, half, half}});
+      blocks.front() = {half, {{}, {}, half}, {half, {}, {}}};
+      blocks.back() = {half, {half, {}, {}}, {{}, {}, half}};
+      const auto a = kronecker(qs::Quasiseparable<double>(blocks), laplacian(3));
+      const auto square = a * a;
+      EXPECT_LT(error(expand(square), expand(a) * expand(a)), round_off);
+      return static_cast<double>(square.memory_consumption());
+    };
+    EXPECT_LT(bytes(24) / bytes(12), 2.2);
+  }
+} // namespace mlqs::reference
