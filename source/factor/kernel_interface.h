@@ -62,8 +62,10 @@ namespace mlqs::detail
   struct Substitution
   {
     StoredLine line;
-    /// The line that comes next, to fetch ahead.
-    const void *next_line;
+    /// The bytes from this line's reduced vector, and from its place in the caller's vector, to
+    /// the next line's.
+    std::ptrdiff_t to_next_reduced;
+    std::ptrdiff_t to_next_outer;
     bool transposed;
     /// Nodes between neighbours of the line in the caller's vectors, and their scale factor.
     std::size_t stride;
@@ -97,11 +99,12 @@ namespace mlqs::detail
     /// Packs the line that `front` has just eliminated.
     void (*store)(const LineLayout &, const Truncation &, const Front &front, const StoredLine &);
 
-    /// The forward sweep. The last line has nothing to pass on.
-    void (*forward)(const LineLayout &,
-                    const Substitution &,
-                    const double *right_hand_side,
-                    bool last_line);
+    /// The forward sweep. The last line has nothing to pass on. Returns the largest magnitude in
+    /// the right-hand side.
+    double (*forward)(const LineLayout &,
+                      const Substitution &,
+                      const double *right_hand_side,
+                      bool last_line);
 
     /// The backward sweep, which starts at that last line.
     void (*backward)(const LineLayout &, const Substitution &, double *solution, bool last_line);

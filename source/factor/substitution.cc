@@ -3,11 +3,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 
 namespace mlqs::detail
 {
   namespace
   {
+    /// A right-hand side within this many powers of two of one is safe in single precision.
+    constexpr int safe_exponent = 48;
+
     /// The middle line has the largest order: those of both fronts and of its own couplings.
     std::size_t scratch_bytes(const Plan &plan)
     {
@@ -15,32 +19,99 @@ namespace mlqs::detail
                                                               3 * plan.layout.components);
     }
 
-    double largest_magnitude(const double *numbers, std::size_t count)
+    std::ptrdiff_t bytes_between(const void *from, const void *to)
     {
-      // Independent maxima, which the compiler turns into SIMD.
-      std::array<double, 8> largest{};
-      std::size_t i = 0;
-      for (; i + largest.size() <= count; i += largest.size())
-        for (std::size_t j = 0; j < largest.size(); ++j)
-          largest[j] = std::max(std::abs(numbers[i + j]), largest[j]);
-      for (; i < count; ++i)
-        largest[0] = std::max(std::abs(numbers[i]), largest[0]);
-      return *std::max_element(largest.begin(), largest.end());
+      return reinterpret_cast<std::intptr_t>(to) - reinterpret_cast<std::intptr_t>(from);
     }
 
-    /// A power of two that brings the vector into the middle of single precision's range.
-    double normalising_factor(const double *numbers, std::size_t count, bool two_threads)
+    /// The two sweeps of a solve: from both ends to the middle line, and back.
+    class Sweeps
     {
-      std::array<double, 2> largest{};
-      const std::array<std::size_t, 3> bounds{0, count / 2, count};
-      for_both_halves(two_threads,
-                      [&](int half) {
-                        largest[half] = largest_magnitude(numbers + bounds[half],
-                                                          bounds[half + 1] - bounds[half]);
-                      });
-      const double overall = std::max(largest[0], largest[1]);
-      return std::isnormal(overall) ? std::ldexp(1.0, -std::ilogb(overall)) : 1.0;
-    }
+    public:
+      Sweeps(const Plan &plan,
+             const Factor &factor,
+             std::size_t node_size,
+             bool transposed,
+             std::byte *workspace)
+          : plan(plan)
+          , factor(factor)
+          , node_size(node_size)
+          , transposed(transposed)
+          , workspace(workspace)
+          , vector_bytes(plan.kernels.vector_bytes(plan.layout))
+      {
+      }
+
+      /// Returns the largest magnitude in the right-hand side.
+      double forward(const double *right_hand_side, double scale) const
+      {
+        std::array<double, 2> largest{};
+        const auto advance = [&](int front, std::size_t step)
+        {
+          const std::size_t line = plan.line(front, step);
+          const bool last = line == plan.middle_line();
+          const std::size_t next = last ? line : plan.line(front, step + 1);
+          return plan.kernels.forward(plan.layout,
+                                      describe(line, next, front, scale, right_hand_side),
+                                      right_hand_side + offset(line), last);
+        };
+        for_both_halves(plan.two_threads,
+                        [&](int front)
+                        {
+                          double so_far = 0;
+                          for (std::size_t step = 0; step < plan.n_steps(front); ++step)
+                            so_far = std::max(so_far, advance(front, step));
+                          largest[front] = so_far;
+                        });
+        return std::max({advance(0, plan.n_steps(0)), largest[0], largest[1]});
+      }
+
+      void backward(double *solution, double scale) const
+      {
+        const auto retreat = [&](int front, std::size_t step)
+        {
+          const std::size_t line = plan.line(front, step);
+          const std::size_t next = plan.line(front, step > 0 ? step - 1 : 0);
+          plan.kernels.backward(plan.layout, describe(line, next, front, scale, solution),
+                                solution + offset(line), line == plan.middle_line());
+        };
+        retreat(0, plan.n_steps(0));
+        for_both_halves(plan.two_threads,
+                        [&](int half)
+                        {
+                          // One thread goes on with the front that is still in its cache.
+                          const int front = plan.two_threads ? half : 1 - half;
+                          for (std::size_t step = plan.n_steps(front); step > 0; --step)
+                            retreat(front, step - 1);
+                        });
+      }
+
+    private:
+      std::size_t offset(std::size_t line) const { return line * plan.line_stride * node_size; }
+
+      std::byte *vector(std::size_t index) const { return workspace + index * vector_bytes; }
+
+      Substitution describe(
+          std::size_t line, std::size_t next, int front, double scale, const double *outer) const
+      {
+        return {factor.lines[line],
+                bytes_between(vector(line), vector(next)),
+                bytes_between(outer + offset(line), outer + offset(next)),
+                transposed,
+                plan.node_stride,
+                scale,
+                vector(line),
+                {vector(plan.n_lines + front), vector(plan.n_lines + 1 - front)},
+                vector(plan.n_lines + 2) + front * scratch_bytes(plan)};
+      }
+
+      const Plan &plan;
+      const Factor &factor;
+      const std::size_t node_size;
+      const bool transposed;
+      std::byte *const workspace;
+      const std::size_t vector_bytes;
+    };
   } // namespace
 
   std::size_t substitution_workspace_bytes(const Plan &plan)
@@ -56,55 +127,18 @@ namespace mlqs::detail
                   double *solution,
                   std::byte *workspace)
   {
-    const std::size_t line_size = plan.line_stride * node_size;
-    const double scale_in = normalising_factor(
-        right_hand_side, plan.n_lines * plan.layout.n_nodes * node_size, plan.two_threads);
-    const double scale_out = factor.reference_scale * factor.reference_scale / scale_in;
-
-    const std::size_t vector_bytes = plan.kernels.vector_bytes(plan.layout);
-    const auto vector = [&](std::size_t index) { return workspace + index * vector_bytes; };
-    const auto describe = [&](std::size_t line, int front, double scale, std::size_t next_line)
-    {
-      return Substitution{factor.lines[line],
-                          factor.lines[next_line].data,
-                          transposed,
-                          plan.node_stride,
-                          scale,
-                          vector(line),
-                          {vector(plan.n_lines + front), vector(plan.n_lines + 1 - front)},
-                          vector(plan.n_lines + 2) + front * scratch_bytes(plan)};
-    };
-    const auto forward = [&](int front, std::size_t step)
-    {
-      const std::size_t line = plan.line(front, step);
-      const bool last = line == plan.middle_line();
-      plan.kernels.forward(
-          plan.layout, describe(line, front, scale_in, plan.line(front, last ? step : step + 1)),
-          right_hand_side + line * line_size, last);
-    };
-    const auto backward = [&](int front, std::size_t step)
-    {
-      const std::size_t line = plan.line(front, step);
-      plan.kernels.backward(
-          plan.layout, describe(line, front, scale_out, plan.line(front, step > 0 ? step - 1 : 0)),
-          solution + line * line_size, line == plan.middle_line());
-    };
-
+    const Sweeps sweeps(plan, factor, node_size, transposed, workspace);
     // A new thread inherits the flag.
     [[maybe_unused]] const FlushDenormals flush;
-    for_both_halves(plan.two_threads,
-                    [&](int front)
-                    {
-                      for (std::size_t step = 0; step < plan.n_steps(front); ++step)
-                        forward(front, step);
-                    });
-    forward(0, plan.n_steps(0));
-    backward(0, plan.n_steps(0));
-    for_both_halves(plan.two_threads,
-                    [&](int front)
-                    {
-                      for (std::size_t step = plan.n_steps(front); step > 0; --step)
-                        backward(front, step - 1);
-                    });
+
+    // Measuring the right-hand side beforehand would cost every solve a pass over it.
+    double scale = 1;
+    const double largest = sweeps.forward(right_hand_side, scale);
+    if (std::isnormal(largest) && std::abs(std::ilogb(largest)) > safe_exponent)
+    {
+      scale = std::ldexp(1.0, -std::ilogb(largest));
+      sweeps.forward(right_hand_side, scale);
+    }
+    sweeps.backward(solution, factor.reference_scale * factor.reference_scale / scale);
   }
 } // namespace mlqs::detail

@@ -130,11 +130,18 @@ namespace mlqs::detail::MLQS_KERNELS
       P *packed = storage.diagonals[k].data;
       const Matrix<P> diagonal = inverse.diagonal[k];
       for (int i = 0; i < m; ++i)
-      {
         storage.scale(k * m + i) = memory.scales[k](i, 0).part[0];
-        for (int j = 0, end = layout.symmetric ? i + 1 : m; j < end; ++j)
-          *packed++ = diagonal(i, j);
-      }
+      if (!layout.symmetric)
+        Matrix<P>{packed, m, m, m, 1}.assign(diagonal);
+      else
+        for (int i = 0; i < m; i += 2)
+          for (int j = 0; j < i + 2; ++j)
+          {
+            if (j <= i)
+              *packed++ = diagonal(i, j);
+            if (i + 1 < m)
+              *packed++ = diagonal(i + 1, j);
+          }
     }
     for (int s = 0; s < inverse.n_sides(); ++s)
     {

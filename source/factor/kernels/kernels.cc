@@ -24,15 +24,14 @@ namespace mlqs::detail::MLQS_KERNELS
       return kernel(layout, truncation, rows, neighbours, n_neighbours, front);
     }
 
-    static void forward(const LineLayout &layout,
-                        const Substitution &step,
-                        const double *right_hand_side,
-                        bool last_line)
+    static double forward(const LineLayout &layout,
+                          const Substitution &step,
+                          const double *right_hand_side,
+                          bool last_line)
     {
-      if (layout.components == 1)
-        LineSubstitution<1, P>(layout, step).forward(right_hand_side, last_line);
-      else
-        LineSubstitution<2, P>(layout, step).forward(right_hand_side, last_line);
+      return layout.components == 1
+                 ? LineSubstitution<1, P>(layout, step).forward(right_hand_side, last_line)
+                 : LineSubstitution<2, P>(layout, step).forward(right_hand_side, last_line);
     }
 
     static void

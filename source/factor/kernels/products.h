@@ -18,6 +18,10 @@ namespace mlqs::detail::MLQS_KERNELS
     return symmetric ? Shape::symmetric : Shape::general;
   }
 
+  /// AVX-512 has the registers for wider tiles. Complex products are too small to gain by them.
+  template <typename P>
+  constexpr int widest_tile = sizeof(typename P::Part) == 64 && !P::is_complex ? 4 : 2;
+
   /// result = start + a b or start - a b, in tiles that stay in registers. `start` may be empty,
   /// for zero, or the result itself.
   template <typename P, bool subtract, bool conjugate_b>
@@ -66,6 +70,9 @@ namespace mlqs::detail::MLQS_KERNELS
       {
         const int end = lower_only ? row + height : result.n_columns;
         int column = 0;
+        if constexpr (widest_tile<P> == 4)
+          for (; column + 4 <= end; column += 4)
+            tile<height, 4>(row, column);
         for (; column + 2 <= end; column += 2)
           tile<height, 2>(row, column);
         if (column < end)

@@ -5,7 +5,7 @@
 namespace mlqs::detail::MLQS_KERNELS
 {
   /// Where the parts of a StoredLine lie, tightly packed. Symmetric diagonal blocks keep their
-  /// lower triangle, row by row.
+  /// lower triangle, two rows at a time and column by column in them.
   template <typename P>
   class LineStorage
   {
@@ -26,8 +26,8 @@ namespace mlqs::detail::MLQS_KERNELS
       for (int s = 0; s < n_sides; ++s)
       {
         side[s].input = take(n_blocks, m, line.order);
-        side[s].output = take(n_blocks, m, line.order);
         side[s].transition = take(n_blocks + P::n_levels, line.order, line.order);
+        side[s].output = take(n_blocks, m, line.order);
       }
       side[1] = side[n_sides - 1];
     }
