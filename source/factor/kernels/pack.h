@@ -141,7 +141,7 @@ namespace mlqs::detail::MLQS_KERNELS
     }
 
     /// `source` must lie in a Workspace, whose margins make the unaligned load safe.
-    P operator()(const P &source) const
+    [[gnu::always_inline]] P operator()(const P &source) const
     {
       P result;
       for (int p = 0; p < P::n_parts; ++p)
