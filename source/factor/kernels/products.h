@@ -45,6 +45,7 @@ namespace mlqs::detail::MLQS_KERNELS
       const P *left = &a(row, 0);
       const P *right = &b(0, column);
       for (int k = a.n_columns; k > 0; --k, left += a.column_step, right += b.row_step)
+      {
 #pragma GCC unroll 4
         for (int j = 0; j < width; ++j)
         {
@@ -54,6 +55,7 @@ namespace mlqs::detail::MLQS_KERNELS
           for (int i = 0; i < height; ++i)
             sum[i][j].template accumulate<subtract>(left[i * a.row_step], factor);
         }
+      }
 
 #pragma GCC unroll 4
       for (int i = 0; i < height; ++i)
