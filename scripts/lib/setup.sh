@@ -4,15 +4,14 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 
-program_packages=(g++ cmake ninja-build libdeal.ii-dev libopenblas-dev liblapacke-dev
+build_packages=(g++ cmake ninja-build libdeal.ii-dev libopenblas-dev liblapacke-dev
   libboost-program-options-dev nlohmann-json3-dev libmuparser-dev
-  python3-numpy python3-matplotlib python3-meshio)
-test_packages=("${program_packages[@]}" libgtest-dev libgmock-dev)
-benchmark_packages=("${program_packages[@]}" libfftw3-dev libsuitesparse-dev libhypre-dev
+  libgtest-dev libgmock-dev python3-numpy python3-matplotlib python3-meshio)
+benchmark_packages=("${build_packages[@]}" libfftw3-dev libsuitesparse-dev libhypre-dev
   libmumps-dev)
-lint_packages=("${test_packages[@]}" "${benchmark_packages[@]}" git clang-format clang-tidy flake8
+lint_packages=("${benchmark_packages[@]}" git clang-format clang-tidy flake8
   mypy shellcheck doxygen)
-packaging_packages=("${program_packages[@]}" file dpkg-dev)
+packaging_packages=("${build_packages[@]}" file dpkg-dev)
 
 say() {
   printf '%s: %s\n' "$(basename "$0")" "$*" >&2
@@ -81,4 +80,13 @@ build() {
   shift
   cmake --build "$directory" --parallel "$(parallel_jobs)" ${1:+--target} "$@" </dev/null >&2 ||
     fail "the build in $directory failed"
+}
+
+# Builds build/mlqs and nothing else.
+build_program() {
+  if [[ ! -f $root/build/build.ninja && ! -f $root/build/Makefile ]]; then
+    say "building mlqs; the first time takes a few minutes"
+    configure "$root/build"
+  fi
+  build "$root/build" mlqs
 }
