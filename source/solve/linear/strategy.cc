@@ -1,0 +1,158 @@
+#include "solve/linear/strategy.h"
+
+#include <mlqs/factor/line_factorization.h>
+
+#include "failures.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace mlqs::detail
+{
+  namespace
+  {
+    PreconditionerKind choose_kind(const SolverSettings &settings,
+                                   const ProblemStructure &structure)
+    {
+      if (settings.preconditioner != PreconditionerKind::automatic || !structure.control)
+        return settings.preconditioner;
+      if (structure.symmetric && structure.equal_masses)
+        return PreconditionerKind::schur_factored;
+      return settings.method == Method::cg || settings.method == Method::minres
+                 ? PreconditionerKind::schur_matching
+                 : PreconditionerKind::coupled;
+    }
+
+    /// The largest diagonal entry of K over the smallest, on a sample of the nodes.
+    double contrast(const NinePointMatrix &stiffness)
+    {
+      const auto [nx, ny] = stiffness.grid;
+      double smallest = HUGE_VAL;
+      double largest = 0;
+      for (std::size_t j = 0; j < ny; j += 1 + ny / 128)
+        for (std::size_t i = 0; i < nx; i += 1 + nx / 128)
+        {
+          smallest = std::min(smallest, std::abs(stiffness.diagonal(i, j)));
+          largest = std::max(largest, std::abs(stiffness.diagonal(i, j)));
+        }
+      return largest / smallest;
+    }
+
+    /// A well-conducting region that floats in a poor one is held by terms that are smaller than
+    /// its entries by the contrast, and by the length of a line. Single precision loses them.
+    bool needs_double_precision(const BalancedSystem &system)
+    {
+      const auto line_length = static_cast<double>(std::max(system.grid.nx, system.grid.ny));
+      return contrast(system.stiffness) * line_length > 1e5;
+    }
+  } // namespace
+
+  Strategy::Strategy(const BalancedSystem &system, const SolverSettings &settings)
+      : settings(settings)
+      , chosen_method(settings.method == Method::automatic ? Method::gmres : settings.method)
+      , chosen_kind(choose_kind(settings, system.structure))
+  {
+    const ProblemStructure &structure = system.structure;
+    if (const std::string reason = reason_to_refuse(settings, structure); !reason.empty())
+      throw InputError(reason);
+    if (settings.method == Method::automatic && kind() == PreconditionerKind::schur_formed)
+      chosen_method = Method::cg;
+
+    current.truncation_tolerance = settings.truncation_tolerance;
+    current.block_size = settings.block_size;
+    current.n_threads = settings.n_threads;
+
+    // Only GMRES is flexible enough for the rounding of a single-precision factor.
+    if (method() != Method::gmres || needs_double_precision(system))
+      current.precision = Precision::double_precision;
+
+    const bool diffusive = structure.symmetric && structure.coercive;
+    const bool as_published = settings.block_size == 1 || method() == Method::direct;
+    current.weighting = diffusive && !as_published ? Weighting::smooth : Weighting::uniform;
+
+    const unsigned int components = kind() == PreconditionerKind::coupled ? 2 : 1;
+    unsigned int order = automatic_order(system.grid, components);
+    if (method() == Method::direct || !structure.coercive)
+      order = std::max(3 * order, 16 * components);
+    else if (!structure.symmetric)
+      order += components == 2 ? 2 : 7;
+    else if (method() != Method::gmres)
+      order += 3;
+    if (settings.truncation_tolerance > 0)
+      order *= 4;
+    current.max_order = settings.max_order > 0 ? settings.max_order : order;
+
+    // Half a line is the rank of an exact factor. Memory grows with the order, so on large grids
+    // it is raised less far.
+    const std::size_t line = std::min(system.grid.nx, system.grid.ny);
+    const std::size_t affordable = 100'000'000 / std::max<std::size_t>(system.size(), 1);
+    order_limit = static_cast<unsigned int>(
+        std::min(components * std::max<std::size_t>((line + 1) / 2, 16),
+                 std::clamp<std::size_t>(affordable, 2 * std::size_t(order), 256)));
+  }
+
+  std::string Strategy::preconditioner_name() const
+  {
+    return kind() == PreconditionerKind::automatic ? "quasiseparable" : to_string(kind());
+  }
+
+  bool Strategy::uses_line_factorization() const
+  {
+    return kind() != PreconditionerKind::amg && kind() != PreconditionerKind::umfpack &&
+           kind() != PreconditionerKind::schur_formed;
+  }
+
+  bool Strategy::can_raise_precision() const
+  {
+    return uses_line_factorization() && current.precision == Precision::single_precision;
+  }
+
+  bool Strategy::can_raise_order() const
+  {
+    return uses_line_factorization() && settings.max_order == 0 && current.max_order < order_limit;
+  }
+
+  unsigned int Strategy::expected_steps() const
+  {
+    if (!can_raise_precision() && !can_raise_order())
+      return 0;
+    // The other combinations take more steps even with an exact factor.
+    if (method() == Method::gmres && kind() != PreconditionerKind::schur_matching)
+      return 8;
+    return method() == Method::minres ? 90 : 45;
+  }
+
+  std::string Strategy::strengthen()
+  {
+    std::string change;
+    if (can_raise_order())
+    {
+      const unsigned int raised = std::min(2 * current.max_order, order_limit);
+      change =
+          "the order from " + std::to_string(current.max_order) + " to " + std::to_string(raised);
+      current.max_order = raised;
+    }
+    if (can_raise_precision())
+    {
+      change += (change.empty() ? "" : " and ") + std::string("the precision to double");
+      current.precision = Precision::double_precision;
+    }
+    return change;
+  }
+
+  std::string Strategy::advice() const
+  {
+    if (kind() == PreconditionerKind::umfpack)
+      return "The problem is probably singular: check the reaction and the boundary conditions.";
+    if (settings.max_order > 0 && kind() != PreconditionerKind::amg)
+      return "'Maximum order = " + std::to_string(settings.max_order) +
+             "' is probably too low: raise it, or set it to auto.";
+    if (settings.truncation_tolerance > 0 && kind() != PreconditionerKind::amg)
+      return "'Truncation tolerance' is probably too large: lower it, or set it to auto.";
+    if (settings.method != Method::automatic ||
+        settings.preconditioner != PreconditionerKind::automatic)
+      return "Set 'Method' and 'Preconditioner' to auto, which suit more problems.";
+    return "The problem may be singular or nearly so, as at a resonance: check the reaction and "
+           "the boundary conditions, or try 'Preconditioner = umfpack'.";
+  }
+} // namespace mlqs::detail

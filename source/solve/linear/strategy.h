@@ -1,0 +1,43 @@
+#pragma once
+
+#include "solve/linear/balanced_system.h"
+
+namespace mlqs::detail
+{
+  /// What `auto` stands for in the settings, and what to try next if that is not good enough.
+  class Strategy
+  {
+  public:
+    /// Throws InputError if the settings cannot solve such a system.
+    Strategy(const BalancedSystem &system, const SolverSettings &settings);
+
+    Method method() const { return chosen_method; }
+
+    /// Stays `automatic` for the factorisation of K in a forward problem.
+    PreconditionerKind kind() const { return chosen_kind; }
+    std::string preconditioner_name() const;
+
+    const FactorizationSettings &factorization() const { return current; }
+
+    /// The steps beyond which strengthen() pays, or zero if it can do nothing.
+    unsigned int expected_steps() const;
+
+    /// Raises the precision or an automatic order. Returns the change in words, or "" if there is
+    /// nothing left to raise.
+    std::string strengthen();
+
+    /// What the user can change when the solve has failed.
+    std::string advice() const;
+
+  private:
+    bool uses_line_factorization() const;
+    bool can_raise_precision() const;
+    bool can_raise_order() const;
+
+    const SolverSettings settings;
+    Method chosen_method;
+    PreconditionerKind chosen_kind;
+    FactorizationSettings current;
+    unsigned int order_limit = 0;
+  };
+} // namespace mlqs::detail
