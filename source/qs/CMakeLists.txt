@@ -1,2 +1,2 @@
 target_sources(mlqs_core PRIVATE
-  arithmetic.cc construction.cc lapack.cc ldu.cc qr.cc quasiseparable.cc reduction.cc)
+  arithmetic.cc construction.cc lapack.cc ldu.cc product.cc qr.cc quasiseparable.cc reduction.cc)

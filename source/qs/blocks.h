@@ -147,33 +147,35 @@ namespace mlqs::qs::detail
     return a;
   }
 
-  /// c + a b, with the product of two entries given by `times`.
+  /// c + a b, with the product of two entries given by `times`. Unless the structure is general,
+  /// entries above the diagonal are skipped; limited() and truncated() fill them in.
   template <typename Entry, typename Times>
   DenseMatrix<Entry> plus_entry_products(DenseMatrix<Entry> c,
                                          const DenseMatrix<Entry> &a,
                                          const DenseMatrix<Entry> &b,
-                                         const Times &times)
+                                         const Times &times,
+                                         Structure structure = Structure::general)
   {
     for (std::size_t j = 0; j < c.columns(); ++j)
-      for (std::size_t i = 0; i < c.rows(); ++i)
+      for (std::size_t i = structure == Structure::general ? 0 : j; i < c.rows(); ++i)
         for (std::size_t k = 0; k < a.columns(); ++k)
           c(i, j) = entry_sum(c(i, j), times(a(i, k), b(k, j)));
     return c;
   }
 
-  /// c + factor a b.
+  /// c + a b. For `structure`, see plus_entry_products().
   template <typename Entry>
   DenseMatrix<Entry> plus_product(DenseMatrix<Entry> c,
                                   const DenseMatrix<Entry> &a,
                                   const DenseMatrix<Entry> &b,
-                                  double factor = 1)
+                                  [[maybe_unused]] Structure structure = Structure::general)
   {
     if constexpr (is_nested<Entry>)
-      c = plus_entry_products(std::move(c), a, b,
-                              [factor](const Entry &x, const Entry &y)
-                              { return factor * entry_product(x, y); });
+      c = plus_entry_products(
+          std::move(c), a, b, [](const Entry &x, const Entry &y) { return entry_product(x, y); },
+          structure);
     else if (c.size() > 0 && a.columns() > 0)
-      Lapack<Entry>::add_product(c, factor, a, b);
+      Lapack<Entry>::add_product(c, a, b);
     return c;
   }
 
@@ -181,13 +183,15 @@ namespace mlqs::qs::detail
   DenseMatrix<Entry>
   minus_product(DenseMatrix<Entry> c, const DenseMatrix<Entry> &a, const DenseMatrix<Entry> &b)
   {
-    return plus_product(std::move(c), a, b, -1);
+    return plus_product(std::move(c), scaled(-1., a), b);
   }
 
   template <typename Entry>
-  DenseMatrix<Entry> product(const DenseMatrix<Entry> &a, const DenseMatrix<Entry> &b)
+  DenseMatrix<Entry> product(const DenseMatrix<Entry> &a,
+                             const DenseMatrix<Entry> &b,
+                             Structure structure = Structure::general)
   {
-    return plus_product({a.rows(), b.columns()}, a, b);
+    return plus_product({a.rows(), b.columns()}, a, b, structure);
   }
 
   /// Applies `shrink(entry, structure)` to each entry that is a matrix. Unless the structure is

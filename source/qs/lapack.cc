@@ -106,15 +106,15 @@ namespace mlqs::qs::detail
   } // namespace
 
   template <typename Number>
-  void Lapack<Number>::add_product(Matrix &c, double factor, const Matrix &a, const Matrix &b)
+  void Lapack<Number>::add_product(Matrix &c, const Matrix &a, const Matrix &b)
   {
     const auto [m, n] = sizes(c);
     const int k = sizes(a).second;
     constexpr std::size_t cheaper_than_a_call = 100;
     if (c.size() * k > cheaper_than_a_call)
     {
-      const Number alpha = factor, one = 1;
-      routine<Number>(dgemm_, zgemm_)("N", "N", &m, &n, &k, &alpha, a.begin(), &m, b.begin(), &k,
+      const Number one = 1;
+      routine<Number>(dgemm_, zgemm_)("N", "N", &m, &n, &k, &one, a.begin(), &m, b.begin(), &k,
                                       &one, c.begin(), &m, 1, 1);
       return;
     }
@@ -122,7 +122,7 @@ namespace mlqs::qs::detail
     for (Number *column = c.begin(), *end = c.end(); column != end; column += m)
       for (const Number *from_a = a.begin(), *a_end = a.end(); from_a != a_end; from_a += m)
       {
-        const Number weight = factor * *from_b++;
+        const Number weight = *from_b++;
         for (int i = 0; i < m; ++i)
           column[i] += from_a[i] * weight;
       }

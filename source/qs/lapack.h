@@ -25,8 +25,8 @@ namespace mlqs::qs::detail
       std::vector<double> values;
     };
 
-    /// c += factor a b.
-    static void add_product(Matrix &c, double factor, const Matrix &a, const Matrix &b);
+    /// c += a b.
+    static void add_product(Matrix &c, const Matrix &a, const Matrix &b);
 
     /// The factor r has as many rows as the shorter side of `a`; q is square if `complete`.
     static QR qr(Matrix a, bool complete = false);

@@ -69,7 +69,8 @@ namespace mlqs::qs
                     : transposed(lower.right);
 
             const auto multiplier = limited(product(lower.right, block.diagonal), inner);
-            fill = limited(plus_product(product(multiplier, upper.left), lower.transition, passing),
+            fill = limited(plus_product(product(multiplier, upper.left, structure),
+                                        lower.transition, passing, structure),
                            inner, structure);
             ++k;
             if (progress)

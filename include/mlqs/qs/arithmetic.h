@@ -14,7 +14,7 @@ namespace mlqs::qs
   template <typename Number, int levels>
   Quasiseparable<Number, levels> adjoint(const Quasiseparable<Number, levels> &a);
 
-  /// alpha a + beta b.
+  /// alpha a + beta b. The outer orders of block banded matrices do not add up.
   template <typename Number, int levels>
   Quasiseparable<Number, levels> add(typename Quasiseparable<Number, levels>::value_type alpha,
                                      const Quasiseparable<Number, levels> &a,
@@ -28,9 +28,10 @@ namespace mlqs::qs
                                           const Truncation &inner = {});
 
   /// At two levels the norm is found from its square, so that of a difference is lost below 1e-8
-  /// times the norms of its terms. There is none at three levels.
+  /// times the norms of its terms. `inner` limits the orders of intermediate results there.
+  /// There is no norm at three levels.
   template <typename Number, int levels>
-  double frobenius_norm(const Quasiseparable<Number, levels> &a);
+  double frobenius_norm(const Quasiseparable<Number, levels> &a, const Truncation &inner = {});
 
   template <typename Number, int levels>
   Quasiseparable<Number, levels>

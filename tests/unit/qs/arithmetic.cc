@@ -102,6 +102,15 @@ namespace mlqs::reference
     EXPECT_NEAR(frobenius_norm((a + small) - a) / norm(expand(small)), 1, 1e-2);
   }
 
+  TEST(Sum, OfBlockBandedMatricesKeepsTheOuterOrder)
+  {
+    const auto a = laplacian(5), square = a * a, sum = square - a;
+    EXPECT_EQ(a.lower_order(), 1U);
+    EXPECT_EQ(sum.lower_order(), 2U);
+    EXPECT_EQ(sum.upper_order(), 2U);
+    EXPECT_LT(error(expand(sum), expand(square) - expand(a)), round_off);
+  }
+
   TEST(Product, OfThreeLevelKroneckerProductsTakesLinearMemory)
   {
     const auto bytes = [](std::size_t n_planes)

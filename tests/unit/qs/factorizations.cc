@@ -161,6 +161,9 @@ namespace mlqs::reference
       const double inverse = error(expand(to_dense(approximate_inverse)), exact);
       EXPECT_LT(solve, last_solve / 5);
       EXPECT_LT(inverse, last_inverse / 5);
+      EXPECT_NEAR(frobenius_norm(approximate_inverse, qs::Truncation::to_order(order)) /
+                      norm(exact),
+                  1, 2 * inverse);
       last_solve = solve;
       last_inverse = inverse;
     }

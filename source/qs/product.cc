@@ -1,0 +1,124 @@
+#include <mlqs/qs/arithmetic.h>
+
+#include "qs/blocks.h"
+#include "qs/checks.h"
+#include "qs/instantiate.h"
+
+#include <map>
+
+namespace mlqs::qs
+{
+  using namespace detail;
+
+  namespace
+  {
+    /**
+     * Multiplies generators. The middle orders of a three-level matrix cannot be reduced, so a sum
+     * along a sweep stays small only if its terms are multiples of one matrix. For Kronecker
+     * products they are, provided that each pair of inner matrices is multiplied only once.
+     */
+    template <typename Entry>
+    class RememberedProducts
+    {
+    public:
+      DenseMatrix<Entry>
+      operator()(const DenseMatrix<Entry> &a, const DenseMatrix<Entry> &b, const Truncation &)
+      {
+        return product(a, b);
+      }
+    };
+
+    template <typename Number>
+    class RememberedProducts<Nested<Number, 2>>
+    {
+    public:
+      using Entry = Nested<Number, 2>;
+
+      DenseMatrix<Entry>
+      operator()(const DenseMatrix<Entry> &a, const DenseMatrix<Entry> &b, const Truncation &inner)
+      {
+        const auto once = [&](const Entry &x, const Entry &y)
+        {
+          if (!x.matrix() || !y.matrix())
+            return entry_product(x, y);
+          Entry &known = products[{x.matrix(), y.matrix()}];
+          if (!known.matrix())
+            known = multiply(*x.matrix(), *y.matrix(), inner);
+          return x.factor() * y.factor() * known;
+        };
+        return plus_entry_products({a.rows(), b.columns()}, a, b, once);
+      }
+
+    private:
+      std::map<std::pair<const void *, const void *>, Entry> products;
+    };
+
+    /**
+     * One sweep of the product. Walking through the triangle `own` of A, it adds to the result all
+     * terms in which that triangle meets the triangle `opposite` of B, and completes the generators
+     * that hold them.
+     */
+    template <typename Entry, typename Side>
+    void product_sweep(const std::vector<Generators<Entry>> &a_blocks,
+                       const std::vector<Generators<Entry>> &b_blocks,
+                       Side own,
+                       Side opposite,
+                       const Truncation &inner,
+                       std::vector<Generators<Entry>> &result)
+    {
+      const bool downwards = own == &Generators<Entry>::lower;
+      // The sum of those terms over the blocks passed so far, without its outermost factors.
+      DenseMatrix<Entry> met;
+      RememberedProducts<Entry> remembered;
+      for (std::size_t step = 0; step < result.size(); ++step)
+      {
+        const std::size_t k = downwards ? step : result.size() - 1 - step;
+        const Generators<Entry> &a = a_blocks[k], &b = b_blocks[k];
+        const Triangle<Entry> &a_own = a.*own, &b_own = b.*own, &b_opposite = b.*opposite;
+        Generators<Entry> &c = result[k];
+
+        const auto passing = limited(product(met, b_opposite.transition), inner);
+        const auto ending = limited(product(met, b_opposite.right), inner);
+        c.diagonal = plus_product(std::move(c.diagonal), a_own.left, ending);
+        (c.*own).transition =
+            two_by_two(a_own.transition, truncated(product(a_own.right, b_own.left), inner), {},
+                       b_own.transition);
+        (c.*own).right = stacked(
+            truncated(plus_product(product(a_own.right, b.diagonal), a_own.transition, ending),
+                      inner),
+            b_own.right);
+        (c.*opposite).left = beside(
+            (a.*opposite).left,
+            truncated(plus_product(product(a.diagonal, b_opposite.left), a_own.left, passing),
+                      inner));
+        met = limited(plus_product(remembered(a_own.right, b_opposite.left, inner),
+                                   a_own.transition, passing),
+                      inner);
+      }
+    }
+  } // namespace
+
+  template <typename Number, int levels>
+  Quasiseparable<Number, levels> multiply(const Quasiseparable<Number, levels> &a,
+                                          const Quasiseparable<Number, levels> &b,
+                                          const Truncation &inner)
+  {
+    require_matching("multiply", a, b,
+                     [](const auto &x, const auto &y) { return x.columns() == y.rows(); });
+    using Block = Generators<typename Quasiseparable<Number, levels>::Entry>;
+    std::vector<Block> result(a.n_blocks());
+    for (std::size_t k = 0; k < result.size(); ++k)
+      result[k].diagonal = product(a.generators()[k].diagonal, b.generators()[k].diagonal);
+    product_sweep(a.generators(), b.generators(), &Block::lower, &Block::upper, inner, result);
+    product_sweep(a.generators(), b.generators(), &Block::upper, &Block::lower, inner, result);
+    for (Block &block : result)
+      block.diagonal = truncated(std::move(block.diagonal), inner);
+    return Quasiseparable<Number, levels>(std::move(result), a.inner_shape());
+  }
+
+#define INSTANTIATE(Number, levels)                                                                \
+  template Quasiseparable<Number, levels> multiply(const Quasiseparable<Number, levels> &,         \
+                                                   const Quasiseparable<Number, levels> &,         \
+                                                   const Truncation &);
+  MLQS_FOR_THREE_LEVELS(INSTANTIATE)
+} // namespace mlqs::qs
