@@ -24,7 +24,7 @@ namespace mlqs::detail
           for (std::size_t y = j > 0 ? j - 1 : 0; y < std::min(j + 2, grid.ny); ++y)
             for (std::size_t x = i > 0 ? i - 1 : 0; x < std::min(i + 2, grid.nx); ++x)
               *end++ = x + grid.nx * y;
-          pattern.add_entries(i + grid.nx * j, columns.data(), end, true);
+          pattern.add_entries<const Index *>(i + grid.nx * j, columns.data(), end, true);
         }
       pattern.compress();
     }
