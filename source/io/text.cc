@@ -160,6 +160,24 @@ namespace mlqs::detail
     return {buffer.data(), std::to_chars(buffer.data(), buffer.data() + buffer.size(), value).ptr};
   }
 
+  std::string to_text(double value, int digits)
+  {
+    std::array<char, 32> buffer{};
+    char *const begin = buffer.data();
+    return {
+        begin,
+        std::to_chars(begin, begin + buffer.size(), value, std::chars_format::general, digits).ptr};
+  }
+
+  std::string bytes_text(double bytes)
+  {
+    constexpr std::array<const char *, 7> units{"B", "kB", "MB", "GB", "TB", "PB", "EB"};
+    std::size_t unit = 0;
+    for (; bytes >= 999.5 && unit + 1 < units.size(); ++unit)
+      bytes /= 1000;
+    return to_text(bytes, 3) + " " + units[unit];
+  }
+
   std::string in_quotes(std::string_view text)
   {
     std::size_t length = std::min<std::size_t>(text.size(), 70);

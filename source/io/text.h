@@ -38,6 +38,12 @@ namespace mlqs::detail
   /// The shortest text that reads back as the same value.
   std::string to_text(double value);
 
+  /// The value rounded to this many significant digits.
+  std::string to_text(double value, int digits);
+
+  /// "1.25 GB"
+  std::string bytes_text(double bytes);
+
   /// Input as a message shows it: in quotes, shortened, without control characters.
   std::string in_quotes(std::string_view text);
 

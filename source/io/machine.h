@@ -1,0 +1,28 @@
+#pragma once
+
+#include <filesystem>
+#include <limits>
+#include <string>
+
+// What this process may use. `root` is where /proc and /sys are found.
+namespace mlqs::detail
+{
+  struct MemoryRoom
+  {
+    double bytes = std::numeric_limits<double>::infinity();
+    /// What sets the limit, for messages.
+    std::string source;
+  };
+
+  /// What the process can still fill, by the machine's memory and its control groups.
+  MemoryRoom physical_memory_room(const std::filesystem::path &root = "/");
+
+  /// What the process can still map, by `ulimit -v` and `ulimit -d`.
+  MemoryRoom address_space_room();
+
+  /// By the affinity mask and the CPU quota of the control groups.
+  unsigned int available_cores(const std::filesystem::path &root = "/");
+
+  /// The largest resident size of this process so far.
+  std::size_t peak_memory_bytes();
+} // namespace mlqs::detail
