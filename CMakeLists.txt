@@ -2,9 +2,22 @@ cmake_minimum_required(VERSION 3.21)
 project(mlqs VERSION 0.1.0 LANGUAGES C CXX
   DESCRIPTION "PDE-constrained optimal control with multilevel quasiseparable matrices")
 
-option(MLQS_WITH_DEALII "Build mlqs::dealii and the program; off gives mlqs::core alone" ON)
+include(CMakeDependentOption)
+
+# As part of another project, mlqs builds only the libraries, and does without a missing deal.II.
+if(NOT PROJECT_IS_TOP_LEVEL AND NOT DEFINED MLQS_WITH_DEALII)
+  find_package(deal.II 9.4 QUIET)
+endif()
+if(PROJECT_IS_TOP_LEVEL OR deal.II_FOUND)
+  set(dealii_by_default ON)
+endif()
+option(MLQS_WITH_DEALII "Build mlqs::dealii; off gives mlqs::core alone" ${dealii_by_default})
 option(MLQS_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(MLQS_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+cmake_dependent_option(MLQS_BUILD_PROGRAM "Build the program; tests and benchmarks imply it"
+  ${PROJECT_IS_TOP_LEVEL} "MLQS_WITH_DEALII;NOT MLQS_BUILD_TESTS;NOT MLQS_BUILD_BENCHMARKS"
+  ${MLQS_WITH_DEALII})
+option(MLQS_INSTALL "Add the rules for cmake --install" ${PROJECT_IS_TOP_LEVEL})
 option(MLQS_WARNINGS_AS_ERRORS "Compile with -Werror" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
@@ -28,4 +41,11 @@ if(MLQS_BUILD_TESTS)
 endif()
 if(MLQS_BUILD_BENCHMARKS)
   add_subdirectory(tests/benchmarks)
+endif()
+
+if(MLQS_INSTALL)
+  include(cmake/install.cmake)
+  if(PROJECT_IS_TOP_LEVEL AND MLQS_BUILD_PROGRAM)
+    include(cmake/packaging.cmake)
+  endif()
 endif()

@@ -7,7 +7,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 build_packages=(g++ cmake ninja-build libdeal.ii-dev libopenblas-dev liblapacke-dev
   libboost-program-options-dev nlohmann-json3-dev libmuparser-dev
   libgtest-dev libgmock-dev python3-numpy python3-matplotlib python3-meshio)
-benchmark_packages=("${build_packages[@]}" libfftw3-dev libsuitesparse-dev libhypre-dev
+benchmark_packages=("${build_packages[@]}" libfftw3-dev libhypre-dev
   libmumps-dev)
 lint_packages=("${benchmark_packages[@]}" git clang-format clang-tidy flake8
   mypy shellcheck doxygen)
