@@ -10,6 +10,7 @@ function(mlqs_add_test name)
   add_test(NAME ${name} COMMAND test_${name} --gtest_brief=1)
 endfunction()
 
+add_subdirectory(support)
 add_subdirectory(unit/qs)
 add_subdirectory(unit/factor)
 add_subdirectory(unit/io)

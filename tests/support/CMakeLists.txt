@@ -1,0 +1,11 @@
+add_library(mlqs_file_support STATIC scratch.cc)
+target_include_directories(mlqs_file_support PUBLIC ${PROJECT_SOURCE_DIR}/tests)
+target_compile_definitions(mlqs_file_support PRIVATE MLQS_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+
+if(MLQS_WITH_DEALII)
+  find_package(nlohmann_json 3.9 REQUIRED)
+  add_library(mlqs_program_support STATIC program.cc)
+  target_compile_definitions(mlqs_program_support PRIVATE MLQS_PROGRAM="$<TARGET_FILE:mlqs>")
+  target_link_libraries(mlqs_program_support PUBLIC mlqs_file_support nlohmann_json::nlohmann_json)
+  add_dependencies(mlqs_program_support mlqs)
+endif()
