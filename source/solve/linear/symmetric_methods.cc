@@ -61,8 +61,8 @@ namespace mlqs::detail
       {
       }
 
-      /// The decision is left to follow(), which also sees the iterate.
-      State check(unsigned int /*step*/, double /*value*/) override { return iterate; }
+      /// A solver stops once all its listeners agree, so this leaves the decision to follow().
+      State check(unsigned int /*step*/, double /*value*/) override { return success; }
 
       Verdict start(double own_residual)
       {
