@@ -1,7 +1,6 @@
 """Shows the state and the control of an mlqs result side by side, as surfaces, in ParaView.
 
-    pvpython paraview_view.py OUTPUT_DIR                  opens a window
-    pvbatch paraview_view.py OUTPUT_DIR PICTURE.png       writes a picture
+    pvbatch paraview_view.py OUTPUT_DIR PICTURE.png
     MLQS_RESULT=OUTPUT_DIR paraview --script=paraview_view.py
 """
 
@@ -19,7 +18,7 @@ BLACK = [0, 0, 0]
 
 
 def open_result(directory: Path) -> Any:
-    """The reader, and the time of the last step if the result is a sweep."""
+    """A sweep is opened at its last step."""
     for name in ("solution.pvd", "solution.vtu"):
         if (directory / name).is_file():
             reader = simple.OpenDataFile(str(directory / name))
@@ -52,7 +51,7 @@ def show_surface(reader: Any, view: Any, field: str, title: str, colour_map: str
     bar = simple.GetScalarBar(colours, view)
     bar.Title, bar.ComponentTitle = title, ""
     bar.TitleColor = bar.LabelColor = BLACK
-    bar.Orientation, bar.WindowLocation, bar.ScalarBarLength = "Horizontal", "Lower Center", 0.6
+    bar.Orientation, bar.WindowLocation, bar.ScalarBarLength = "Horizontal", "Upper Center", 0.6
     bar.RangeLabelFormat = "%.3g"
 
     view.UseColorPaletteForBackground = 0
@@ -65,11 +64,11 @@ def show_surface(reader: Any, view: Any, field: str, title: str, colour_map: str
 
 
 def main() -> None:
-    in_application = "MLQS_RESULT" in os.environ
-    arguments = [os.environ["MLQS_RESULT"]] if in_application else sys.argv[1:]
-    if not 1 <= len(arguments) <= 2:
+    # The ParaView application passes no arguments to a script.
+    directory, picture = sys.argv[1:] if len(sys.argv) == 3 else (os.getenv("MLQS_RESULT"), None)
+    if not directory:
         sys.exit(__doc__)
-    reader = open_result(Path(arguments[0]))
+    reader = open_result(Path(directory))
     panels = [panel for panel in PANELS if panel[0] in reader.PointData.keys()]
 
     layout = simple.CreateLayout("mlqs")
@@ -77,20 +76,14 @@ def main() -> None:
     if len(panels) == 2:
         first = layout.SplitHorizontal(0, 0.5)
         places = [first, first + 1]
-    views = []
     for panel, place in zip(panels, places):
-        views.append(simple.CreateRenderView())
-        simple.AssignViewToLayout(views[-1], layout, place)
-        show_surface(reader, views[-1], *panel)
-    if in_application:
-        return
-
-    layout.SetSize(PANEL_SIZE[0] * len(views), PANEL_SIZE[1])
-    simple.RenderAllViews()
-    if len(arguments) == 2:
-        simple.SaveScreenshot(arguments[1], layout)
-    else:
-        simple.Interact(views[0])
+        view = simple.CreateRenderView()
+        simple.AssignViewToLayout(view, layout, place)
+        show_surface(reader, view, *panel)
+    if picture:
+        layout.SetSize(PANEL_SIZE[0] * len(panels), PANEL_SIZE[1])
+        simple.RenderAllViews()
+        simple.SaveScreenshot(picture, layout)
 
 
 main()

@@ -1,0 +1,123 @@
+"""Reads the program's VTU and PVD files with meshio, and draws them with scripts/plot."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import unittest
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+import meshio
+import numpy as np
+from matplotlib.image import imread
+
+PLOT = Path(__file__).resolve().parents[2] / "scripts" / "plot"
+
+# A quarter annulus with unequal cell counts, so that a swapped axis or coordinate shows.
+CASE = """
+subsection Mesh
+  set Cells   = 13, 8
+  set Mapping = (1 + x) * cos(pi*y/2); (1 + x) * sin(pi*y/2)
+end
+subsection Equation
+  set Source = 1 + x
+end
+subsection Output
+  set Formats = vtu, csv
+end
+"""
+TARGET = "Objective/Desired state = x * y^2"
+SINGLE_PRECISION = 2e-7
+
+
+class Viewing(unittest.TestCase):
+    def setUp(self) -> None:
+        scratch = tempfile.TemporaryDirectory(suffix=" & <é>")
+        self.addCleanup(scratch.cleanup)
+        self.directory = Path(scratch.name)
+
+    def solve(self, *settings: str) -> None:
+        options = [word for setting in settings for word in ("--set", setting)]
+        subprocess.run([os.environ["MLQS_PROGRAM"], "-", "--quiet", "--output", self.directory,
+                        *options], input=CASE, text=True, check=True)
+
+    def plot(self, *options: str) -> subprocess.CompletedProcess[str]:
+        return subprocess.run([sys.executable, PLOT, self.directory, *options], text=True,
+                              capture_output=True, check=False)
+
+    def read_and_compare_with_csv(self, file: Path) -> Any:
+        grid = meshio.read(file)
+        table = np.loadtxt(file.with_suffix(".csv"), delimiter=",", skiprows=1)
+        header = file.with_suffix(".csv").read_text().splitlines()[0].split(",")
+
+        # The VTU may repeat a node, so each of its points is matched to a row by position.
+        distances = np.linalg.norm(grid.points[:, None, :2] - table[None, :, :2], axis=2)
+        rows = distances.argmin(axis=1)
+        self.assertLess(distances.min(axis=1).max(), 2 * SINGLE_PRECISION)
+        for column, name in enumerate(header[2:], start=2):
+            self.assertGreater(abs(table[:, column]).max(), 0)
+            np.testing.assert_allclose(grid.point_data[name].ravel(), table[rows, column],
+                                       rtol=SINGLE_PRECISION)
+
+        # Every cell is there once, with its corners counterclockwise.
+        self.assertEqual(sorted(map(tuple, rows[grid.cells_dict["quad"]].tolist())),
+                         [(n, n + 1, n + 15, n + 14) for n in range(14 * 8) if n % 14 != 13])
+        return grid
+
+    def drawn_panels(self) -> Any:
+        """Row by row, whether each panel of the picture holds colour. Empty axes are grey."""
+        result = self.plot()
+        self.assertEqual(result.returncode, 0, result.stderr)
+        coloured = np.ptp(imread(self.directory / "plot.png")[:, :, :3], axis=2) > 0.2
+        panels = coloured.reshape(coloured.shape[0] // 400, 400, -1, 500)
+        return (panels[:, 40:-40, :, 60:-60].sum(axis=(1, 3)) > 20).tolist()
+
+    def test_control_problem(self) -> None:
+        self.solve(TARGET)
+        grid = self.read_and_compare_with_csv(self.directory / "solution.vtu")
+        self.assertEqual(set(grid.point_data), {"u", "f", "lambda", "desired_state"})
+        x, y, _ = grid.points.T
+        np.testing.assert_allclose(grid.point_data["desired_state"].ravel(), x * y**2, atol=1e-5)
+        self.assertEqual(self.drawn_panels(), [[True, True], [True, True]])
+
+    def test_forward_problem(self) -> None:
+        self.solve("Problem = forward")
+        grid = self.read_and_compare_with_csv(self.directory / "solution.vtu")
+        self.assertEqual(set(grid.point_data), {"u"})
+        self.assertEqual(self.drawn_panels(), [[True, True]])
+
+    def test_sweep(self) -> None:
+        self.solve(TARGET, "Objective/Beta = 1e-2, 1e-3, 1e-4")
+        steps = list(ElementTree.parse(self.directory / "solution.pvd").iter("DataSet"))
+        sweep = json.loads((self.directory / "summary.json").read_text())["sweep"]
+        self.assertEqual([float(step.attrib["timestep"]) for step in steps], [1, 2, 3])
+        for step, solve in zip(steps, sweep, strict=True):
+            fields = self.read_and_compare_with_csv(self.directory / step.attrib["file"]).point_data
+            # This ties each file to its own value of beta.
+            np.testing.assert_allclose(fields["lambda"], 2 * solve["beta"] * fields["f"], rtol=1e-6)
+        self.assertEqual(self.drawn_panels(), [[True, True, True], [True, True, False]])
+        self.assertIn("between 1 and 3", self.plot("--step", "4").stderr)
+
+    def test_run_without_fields(self) -> None:
+        self.solve(TARGET, "Output/Formats = none")
+        self.assertEqual(self.drawn_panels(), [[True]])
+
+    def test_missing_or_damaged_result(self) -> None:
+        self.assert_refused("summary.json does not exist")
+        self.solve(TARGET)
+        file = self.directory / "solution.vtu"
+        file.write_bytes(file.read_bytes()[:2000])
+        self.assert_refused("cannot read the result")
+
+    def assert_refused(self, cause: str) -> None:
+        result = self.plot()
+        self.assertEqual(result.returncode, 2, result.stderr)
+        self.assertIn(cause, result.stderr)
+        self.assertFalse((self.directory / "plot.png").exists())
+
+
+if __name__ == "__main__":
+    unittest.main()
