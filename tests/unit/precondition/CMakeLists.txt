@@ -1,0 +1,1 @@
+mlqs_add_test(converter SOURCES converter.cc LIBRARIES mlqs::dealii)
