@@ -105,9 +105,9 @@ namespace mlqs::detail
           if (from >= to)
             blamed.fail("Upper corner must be greater than Lower corner in x and in y, but " +
                         range);
-          if (to - from < 1 / limits::magnitude || to - from > limits::magnitude)
-            blamed.fail("a side must be between " + to_text(1 / limits::magnitude) + " and " +
-                        to_text(limits::magnitude) + " long, but " + range);
+          if (to - from < limits::smallest_scale || to - from > limits::largest_scale)
+            blamed.fail("a side must be between " + to_text(limits::smallest_scale) + " and " +
+                        to_text(limits::largest_scale) + " long, but " + range);
           if ((to - from) / mesh.cells[d] < 1e-11 * std::max(std::abs(from), std::abs(to)))
             blamed.fail("the cells vanish in the round-off of their coordinates, as " + range +
                         "; move the domain towards the origin");
@@ -156,9 +156,9 @@ namespace mlqs::detail
         {
           if (number <= 0)
             given.refuse();
-          if (number < 1 / limits::magnitude || number > limits::magnitude)
-            given.refuse("The range is " + to_text(1 / limits::magnitude) + " to " +
-                         to_text(limits::magnitude));
+          if (number < limits::smallest_scale || number > limits::largest_scale)
+            given.refuse("The range is " + to_text(limits::smallest_scale) + " to " +
+                         to_text(limits::largest_scale));
           number *= alpha.is_empty() ? 1 : 0.5;
         }
         return values;

@@ -184,6 +184,10 @@ namespace mlqs::detail
             others.push_back(in_quotes(titles[last = i]));
         if (wanted.empty() && others.size() == 1)
           return last;
+        // A height map. ParaView's third coordinate is not one.
+        if (const auto z = find_column("z");
+            z && wanted.empty() && others.empty() && !starts_with(name_key(titles[*z]), "points"))
+          return *z;
         fail("there is no column " + in_quotes(wanted.empty() ? "value" : wanted) +
              (others.empty()
                   ? " beside the coordinates"

@@ -15,8 +15,9 @@ namespace mlqs::detail::limits
   constexpr std::size_t sweep_values = 1000;
   /// Cells along a side, and iterations.
   constexpr unsigned int count = 1'000'000'000;
-  /// The length of a side and beta lie between this and its inverse.
-  constexpr double magnitude = 1e50;
+  /// The range of beta and of the length of a side.
+  constexpr double smallest_scale = 1e-50;
+  constexpr double largest_scale = 1e50;
   /// The order and the block size.
   constexpr unsigned int generator_size = 256;
   /// The lines of a data file above its header.
