@@ -54,7 +54,7 @@ namespace mlqs::detail
         report.preconditioner = strategy.preconditioner_name();
       }
 
-      SolveReport run(double *state, double *adjoint)
+      SolveReport run(double *state, double *adjoint, Goal goal)
       {
         if (system.right_hand_side_norm() == 0)
           report.converged = true;
@@ -67,7 +67,7 @@ namespace mlqs::detail
         {
           start_from(state, adjoint);
           if (build_preconditioner())
-            strategy.method() == Method::direct ? apply_once() : run_cycles();
+            strategy.method() == Method::direct ? apply_once() : run_cycles(goal);
         }
 
         if (!system.export_solution(solution.data(), state, adjoint) && report.converged)
@@ -156,9 +156,10 @@ namespace mlqs::detail
                              residual.data());
       }
 
-      void run_cycles()
+      void run_cycles(Goal goal)
       {
         StoppingRule rule(settings, observer, report.residual);
+        rule.goal = goal;
         rule.expect_steps(strategy.expected_steps());
         unsigned int n_idle_cycles = 0;
         report.converged = report.residual == 0;
@@ -254,10 +255,11 @@ namespace mlqs::detail
                       const PreconditionerFactory &make,
                       Observer &observer,
                       double *state,
-                      double *adjoint)
+                      double *adjoint,
+                      Goal goal)
   {
     const Clock::time_point start = Clock::now();
-    SolveReport report = Iteration(system, settings, make, observer).run(state, adjoint);
+    SolveReport report = Iteration(system, settings, make, observer).run(state, adjoint, goal);
     report.solve_seconds = seconds_since(start) - report.setup_seconds;
     return report;
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "solve/linear/stopping_rule.h"
 #include "solve/linear/strategy.h"
 #include "solve/observer.h"
 #include "solve/solve_report.h"
@@ -20,5 +21,6 @@ namespace mlqs::detail
                       const PreconditionerFactory &make,
                       Observer &observer,
                       double *state,
-                      double *adjoint);
+                      double *adjoint,
+                      Goal goal = Goal::residual_and_errors);
 } // namespace mlqs::detail

@@ -44,7 +44,8 @@ namespace mlqs::detail
     residuals.push_back(step.residual);
     observer.progress("Solving", std::clamp(std::log(step.residual) / std::log(tolerance), 0., 1.));
     estimate_errors(step);
-    if (step.residual <= std::max(tolerance, floor) && errors_are_small(step))
+    if (step.residual <= std::max(tolerance, floor) &&
+        (goal == Goal::residual || errors_are_small(step)))
       return Verdict::accurate;
     if (n_steps() >= max_steps)
       return Verdict::exhausted;
@@ -86,10 +87,10 @@ namespace mlqs::detail
     const unsigned int window = (taken + 1) / 2;
     const double digits_a_step =
         std::log10(residuals[n_steps() - window] / residuals.back()) / window;
-    const double goal = std::max(tolerance, 1e-14);
-    const double digits_left = std::log10(residuals.back() / goal);
+    const double wanted = std::max(tolerance, 1e-14);
+    const double digits_left = std::log10(residuals.back() / wanted);
     const double steps_left =
-        std::max(expected_steps * std::max(1.0, -std::log10(goal) / 8) - taken, 3.0);
+        std::max(expected_steps * std::max(1.0, -std::log10(wanted) / 8) - taken, 3.0);
     return digits_left > 0 && digits_a_step * steps_left < digits_left;
   }
 } // namespace mlqs::detail

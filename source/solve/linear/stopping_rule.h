@@ -28,6 +28,13 @@ namespace mlqs::detail
     exhausted ///< The iteration limit is reached.
   };
 
+  /// What has to be small at the end. Other libraries ask for the residual alone.
+  enum class Goal
+  {
+    residual_and_errors,
+    residual
+  };
+
   /**
    * Decides when to stop. A small residual alone is not enough: with a large beta, the adjoint is
    * so much smaller than the state that it hardly shows in it. So the error of each field is
@@ -37,6 +44,8 @@ namespace mlqs::detail
   {
   public:
     StoppingRule(const SolverSettings &settings, Observer &observer, double initial_residual);
+
+    Goal goal = Goal::residual_and_errors;
 
     /// A new preconditioner, which is called slow if it will need more than `expected` steps for
     /// eight digits. With zero it never is.
