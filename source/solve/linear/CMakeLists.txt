@@ -1,5 +1,5 @@
 # These pass over whole vectors and matrices in every iteration.
-set(inner_loops balanced_system.cc gmres.cc nine_point_matrix.cc)
+set(inner_loops balanced_system.cc gmres.cc nine_point_matrix.cc refinement.cc)
 set_source_files_properties(${inner_loops} PROPERTIES
   COMPILE_OPTIONS "-fopenmp-simd;$<$<CONFIG:Release>:-O3>")
 

@@ -5,6 +5,7 @@
 #include "precondition/work_vector.h"
 #include "solve/linear/gmres.h"
 #include "solve/linear/preconditioners.h"
+#include "solve/linear/refinement.h"
 #include "solve/linear/symmetric_methods.h"
 
 #include <chrono>
@@ -90,8 +91,13 @@ namespace mlqs::detail
           // Round-off in cancelling a start this far off would cost more than it can save.
           if (report.residual < 1e3)
             return;
-          solution = WorkVector(system.size());
         }
+        start_from_zero();
+      }
+
+      void start_from_zero()
+      {
+        solution = WorkVector(system.size());
         system.right_hand_side(residual.data());
         report.residual = 1;
       }
@@ -144,7 +150,24 @@ namespace mlqs::detail
                         ". 'Method = direct' is not held to the tolerance; the others are.");
       }
 
+      /// Leaves the recomputed residual in the report.
       Verdict run_cycle(StoppingRule &rule)
+      {
+        if (rule.n_steps() > 0 || !strategy.starts_with_refinement())
+        {
+          const Verdict verdict = run_krylov_cycle(rule);
+          report.residual = system.residual(solution.data(), residual.data());
+          return verdict;
+        }
+        const Verdict verdict =
+            refinement_cycle(system, preconditioner.apply, rule, solution.data(), residual.data());
+        report.residual = rule.history().back();
+        if (!(report.residual < 1))
+          start_from_zero();
+        return verdict;
+      }
+
+      Verdict run_krylov_cycle(StoppingRule &rule)
       {
         const LinearMap &apply = preconditioner.apply;
         if (strategy.method() == Method::gmres)
@@ -167,7 +190,6 @@ namespace mlqs::detail
         {
           const double before = report.residual;
           const Verdict verdict = run_cycle(rule);
-          report.residual = system.residual(solution.data(), residual.data());
           rule.correct_residual(report.residual);
           n_idle_cycles = report.residual < 0.99 * before ? 0 : n_idle_cycles + 1;
 

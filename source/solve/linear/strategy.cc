@@ -112,6 +112,14 @@ namespace mlqs::detail
     return uses_line_factorization() && settings.max_order == 0 && current.max_order < order_limit;
   }
 
+  bool Strategy::starts_with_refinement() const
+  {
+    const bool inverts_the_system =
+        kind() == PreconditionerKind::automatic || kind() == PreconditionerKind::schur_factored;
+    return method() == Method::gmres && inverts_the_system &&
+           current.weighting == Weighting::smooth;
+  }
+
   unsigned int Strategy::expected_steps() const
   {
     if (!can_raise_precision() && !can_raise_order())

@@ -19,6 +19,9 @@ namespace mlqs::detail
 
     const FactorizationSettings &factorization() const { return current; }
 
+    /// Whether the factor is likely to be so accurate that GMRES has nothing to add at first.
+    bool starts_with_refinement() const;
+
     /// The steps beyond which strengthen() pays, or zero if it can do nothing.
     unsigned int expected_steps() const;
 
