@@ -107,45 +107,52 @@ namespace mlqs::detail
     lines().for_each([&](std::size_t j) { right_hand_side_line(j, result + j * line_size()); });
   }
 
-  /// With `magnitudes`, every term counts with its absolute value.
-  template <bool magnitudes>
+  template <BalancedSystem::Rows rows>
   void BalancedSystem::accumulate_line(std::size_t j, const double *source, double *line) const
   {
-    const auto term = [](double product) { return magnitudes ? std::abs(product) : product; };
+    const auto term = [](double product)
+    { return rows == Rows::magnitudes ? std::abs(product) : product; };
     const double *const k = stiffness.values;
     const std::size_t first = j * grid.nx;
 
-    const auto forward = [=](std::size_t node, const auto &row)
+    const auto forward = [=, d = load, scale = scale](std::size_t node, const auto &row)
     {
       double sum = 0;
-      row([&](int, std::size_t column, std::size_t entry, std::size_t)
-          { sum += term(k[entry] * source[column]); });
-      line[node - first] = sum;
+      row([&](int place, std::size_t column, std::size_t entry, std::size_t)
+          { sum += term(streamed(k, entry, place) * source[column]); });
+      line[node - first] = rows == Rows::residual ? scale * d[node] - sum : sum;
     };
-    const auto control = [&](auto symmetric)
+    const auto control = [&](auto like_complex)
     {
-      return [=, mo = observation_mass.values, mc = control_mass.values, s = s](std::size_t node,
-                                                                                const auto &row)
+      return [=, mo = observation_mass.values, mc = control_mass.values, s = s, d = load,
+              b = target, scale = scale](std::size_t node, const auto &row)
       {
         PerField with_k{};
         PerField with_m{};
         row(
-            [&](int, std::size_t column, std::size_t entry, std::size_t mirrored)
+            [&](int place, std::size_t column, std::size_t entry, std::size_t mirrored)
             {
-              with_k[0] += term(k[entry] * source[2 * column]);
-              with_k[1] += term(k[symmetric ? entry : mirrored] * source[2 * column + 1]);
-              with_m[0] += term(mo[entry] * source[2 * column]);
-              with_m[1] += term(mc[entry] * source[2 * column + 1]);
+              const double of_k = streamed(k, entry, place);
+              const double of_m = streamed(mo, entry, place);
+              const double u = source[2 * column];
+              const double mu = source[2 * column + 1];
+              with_k[0] += term(of_k * u);
+              with_k[1] += term((like_complex ? of_k : k[mirrored]) * mu);
+              with_m[0] += term(of_m * u);
+              with_m[1] += term((like_complex ? of_m : streamed(mc, entry, place)) * mu);
             });
-        line[2 * (node - first)] = with_k[0] + term(-s * with_m[1]);
-        line[2 * (node - first) + 1] = with_k[1] + s * with_m[0];
+        PerField sums{with_k[0] + term(-s * with_m[1]), with_k[1] + s * with_m[0]};
+        if constexpr (rows == Rows::residual)
+          sums = {scale * d[node] - sums[0], scale * b[node] * s - sums[1]};
+        line[2 * (node - first)] = sums[0];
+        line[2 * (node - first) + 1] = sums[1];
       };
     };
 
     const NinePointPattern pattern(grid);
     if (!target)
       pattern.for_each_row(j, 0, grid.nx, forward);
-    else if (stiffness.symmetric)
+    else if (structure.symmetric && structure.equal_masses)
       pattern.for_each_row(j, 0, grid.nx, control(std::true_type()));
     else
       pattern.for_each_row(j, 0, grid.nx, control(std::false_type()));
@@ -153,18 +160,15 @@ namespace mlqs::detail
 
   void BalancedSystem::multiply_line(std::size_t j, const double *source, double *result) const
   {
-    accumulate_line<false>(j, source, result + j * line_size());
+    accumulate_line<Rows::product>(j, source, result + j * line_size());
   }
 
   double BalancedSystem::residual(const double *solution, double *result) const
   {
     const auto add_line = [&](std::size_t j, std::valarray<double> &sums)
     {
-      std::vector<double> product(line_size());
-      accumulate_line<false>(j, solution, product.data());
       double *const line = result + j * line_size();
-      right_hand_side_line(j, line);
-      add_multiple(line, -1, product.data(), line_size());
+      accumulate_line<Rows::residual>(j, solution, line);
       sums[0] += dot(line, line, line_size());
     };
     return std::sqrt(lines().sum(1, add_line)[0]) / data_norm;
@@ -175,7 +179,7 @@ namespace mlqs::detail
     const auto add_line = [&](std::size_t j, std::valarray<double> &sums)
     {
       std::vector<double> terms(line_size());
-      accumulate_line<true>(j, solution, terms.data());
+      accumulate_line<Rows::magnitudes>(j, solution, terms.data());
       sums[0] += dot(terms.data(), terms.data(), line_size());
     };
     return 2 * std::numeric_limits<double>::epsilon() * std::sqrt(lines().sum(1, add_line)[0]) /

@@ -68,7 +68,15 @@ namespace mlqs::detail
     void measure_data();
     void right_hand_side_line(std::size_t j, double *line) const;
 
-    template <bool magnitudes>
+    /// With `magnitudes`, every term of the product counts with its absolute value.
+    enum class Rows
+    {
+      product,
+      residual,
+      magnitudes
+    };
+
+    template <Rows rows>
     void accumulate_line(std::size_t j, const double *source, double *line) const;
 
     const double *load;

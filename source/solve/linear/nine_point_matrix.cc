@@ -43,7 +43,7 @@ namespace mlqs::detail
                                double *const stencil = rows + 9 * (node - first);
                                std::fill_n(stencil, 9, 0.0);
                                row([=](int place, std::size_t, std::size_t entry, std::size_t)
-                                   { stencil[place] = values[entry]; });
+                                   { stencil[place] = streamed(values, entry, place); });
                              });
         first += run * stride;
         rows += 9 * run;

@@ -88,6 +88,15 @@ namespace mlqs::detail
     std::size_t ny;
   };
 
+  /// values[entry], for the given place in a row's stencil. It also asks for the values some rows
+  /// on, as the processor alone does not keep memory busy beside this much arithmetic.
+  inline double streamed(const double *values, std::size_t entry, int place)
+  {
+    if (place == 0 || place == 5)
+      __builtin_prefetch(values + entry + 384);
+    return values[entry];
+  }
+
   /// A view of the values of a matrix with that pattern. So are the objects that it returns.
   struct NinePointMatrix
   {
