@@ -77,4 +77,20 @@ namespace mlqs::detail
     };
     return {apply, apply, z.max_order, z.bytes};
   }
+
+  ApproximateInverse block_diagonal_inverse(const ApproximateInverse &mass_inverse,
+                                            const ApproximateInverse &schur_inverse,
+                                            double s,
+                                            std::size_t size)
+  {
+    const LinearMap apply = [=](const double *source, double *result)
+    {
+      mass_inverse.apply(source, result);
+      for (std::size_t i = 0; i < size; ++i)
+        result[i] *= s * s;
+      mass_inverse.apply(source + size, result + size);
+      schur_inverse.apply(source + 2 * size, result + 2 * size);
+    };
+    return {apply, apply, schur_inverse.max_order, mass_inverse.bytes + schur_inverse.bytes};
+  }
 } // namespace mlqs::detail

@@ -39,4 +39,10 @@ namespace mlqs::detail
   /// (Pearson and Wathen, 2012). Z approximates the inverse of H.
   ApproximateInverse
   matching_schur_inverse(const ApproximateInverse &z, const LinearMap &mass, std::size_t size);
+
+  /// The inverse of diag(M / s^2, M, S), whose blocks have `size` rows each.
+  ApproximateInverse block_diagonal_inverse(const ApproximateInverse &mass_inverse,
+                                            const ApproximateInverse &schur_inverse,
+                                            double s,
+                                            std::size_t size);
 } // namespace mlqs::detail

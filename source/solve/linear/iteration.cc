@@ -142,9 +142,11 @@ namespace mlqs::detail
         report.residual = system.residual(solution.data(), residual.data());
         report.iterations = 1;
         report.residual_history = {1, report.residual};
-        report.converged = std::isfinite(report.residual);
+        report.converged = std::isfinite(report.residual) &&
+                           system.rounding_floor(solution.data()) <= highest_credible_floor;
         if (!report.converged)
-          report.diagnosis = "The factorisation gave no finite solution. " + strategy.advice();
+          report.diagnosis =
+              "The factorisation is singular to working precision. " + strategy.advice();
         else if (report.residual > settings.tolerance)
           observer.note("The residual is " + two_digits(report.residual) +
                         ". 'Method = direct' is not held to the tolerance; the others are.");

@@ -1,8 +1,7 @@
 #include "solve/linear/strategy.h"
 
-#include <mlqs/factor/line_factorization.h>
-
 #include "failures.h"
+#include "precondition/default_order.h"
 
 #include <algorithm>
 #include <cmath>
@@ -23,6 +22,23 @@ namespace mlqs::detail
                  : PreconditionerKind::coupled;
     }
 
+    Physics physics_of(const ProblemStructure &structure)
+    {
+      if (!structure.coercive)
+        return Physics::waves;
+      return structure.symmetric ? Physics::diffusion : Physics::convection;
+    }
+
+    Operator factorized(Method method, PreconditionerKind kind)
+    {
+      if (kind == PreconditionerKind::automatic)
+        return Operator::stiffness;
+      if (kind == PreconditionerKind::coupled)
+        return Operator::coupled;
+      return method == Method::cg || method == Method::minres ? Operator::schur_factor
+                                                              : Operator::shifted;
+    }
+
     /// The largest diagonal entry of K over the smallest, on a sample of the nodes.
     double contrast(const NinePointMatrix &stiffness)
     {
@@ -40,7 +56,7 @@ namespace mlqs::detail
 
     /// A well-conducting region that floats in a poor one is held by terms that are smaller than
     /// its entries by the contrast, and by the length of a line. Single precision loses them.
-    bool needs_double_precision(const BalancedSystem &system)
+    bool has_high_contrast(const BalancedSystem &system)
     {
       const auto line_length = static_cast<double>(std::max(system.grid.nx, system.grid.ny));
       return contrast(system.stiffness) * line_length > 1e5;
@@ -63,21 +79,20 @@ namespace mlqs::detail
     current.n_threads = settings.n_threads;
 
     // Only GMRES is flexible enough for the rounding of a single-precision factor.
-    if (method() != Method::gmres || needs_double_precision(system))
+    const bool high_contrast = has_high_contrast(system);
+    if (method() != Method::gmres || high_contrast)
       current.precision = Precision::double_precision;
 
-    const bool diffusive = structure.symmetric && structure.coercive;
+    const Physics physics = physics_of(structure);
     const bool as_published = settings.block_size == 1 || method() == Method::direct;
-    current.weighting = diffusive && !as_published ? Weighting::smooth : Weighting::uniform;
+    current.weighting = as_published ? Weighting::uniform : default_weighting(physics);
 
     const unsigned int components = kind() == PreconditionerKind::coupled ? 2 : 1;
-    unsigned int order = automatic_order(system.grid, components);
-    if (method() == Method::direct || !structure.coercive)
-      order = std::max(3 * order, 16 * components);
-    else if (!structure.symmetric)
-      order += components == 2 ? 2 : 7;
-    else if (method() != Method::gmres)
-      order += 3;
+    unsigned int order = default_order(system.grid, physics, factorized(method(), kind()));
+    if (high_contrast)
+      order += 2 * components;
+    if (method() == Method::direct)
+      order += 11 * components;
     if (settings.truncation_tolerance > 0)
       order *= 4;
     current.max_order = settings.max_order > 0 ? settings.max_order : order;

@@ -210,14 +210,8 @@ namespace mlqs::detail
         for (std::size_t i = 0; i < n; ++i)
           result[i] = work[i] / (s * s) - result[i];
       };
-      problem.preconditioner = [n, s, &schur, &schur_inverse](const double *source, double *result)
-      {
-        schur.mass_inverse().apply(source, result);
-        for (std::size_t i = 0; i < n; ++i)
-          result[i] *= s * s;
-        schur.mass_inverse().apply(source + n, result + n);
-        schur_inverse(source + 2 * n, result + 2 * n);
-      };
+      problem.preconditioner =
+          block_diagonal_inverse(schur.mass_inverse(), {schur_inverse, {}}, s, n).apply;
       problem.to_balanced = [n, s](const double *source, double *result)
       {
         for (std::size_t i = 0; i < n; ++i)

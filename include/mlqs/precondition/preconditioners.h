@@ -1,0 +1,111 @@
+#pragma once
+
+#include <mlqs/exceptions.h>
+#include <mlqs/precondition/matrix_reference.h>
+#include <mlqs/precondition/preconditioner_base.h>
+
+/**
+ * @file
+ * Preconditioners for deal.II's solvers.
+ *
+ * Each `initialize()` takes `dealii::SparseMatrix` or serial
+ * `dealii::TrilinosWrappers::SparseMatrix` objects that couple each node of `grid` to its eight
+ * neighbours at most. Rows of Dirichlet nodes may be kept in. It throws ShapeMismatch if a matrix
+ * does not have the size of the grid, StructureMismatch if an entry couples other nodes,
+ * InvalidArgument for an entry that is not finite or a setting out of range, and SingularPivot if
+ * the factorisation breaks down. After an exception the preconditioner is empty.
+ */
+
+namespace mlqs
+{
+  /**
+   * An approximate inverse of one matrix, in the place of algebraic multigrid. The matrix may be
+   * nonsymmetric or indefinite.
+   */
+  class PreconditionQuasiseparable : public PreconditionerBase
+  {
+  public:
+    /// Factorises `matrix`.
+    void initialize(const detail::MatrixReference &matrix,
+                    const GridShape &grid,
+                    const AdditionalData &data = {});
+  };
+
+  /**
+   * A symmetric positive definite approximation to the inverse of the Schur complement
+   * S = M / (2 beta) + K M^-1 K^T of a control problem, with s = 1 / sqrt(2 beta) below.
+   */
+  class PreconditionSchur : public PreconditionerBase
+  {
+  public:
+    /// Which second-order operator is factorised in the place of S.
+    enum class Form
+    {
+      automatic, ///< `factored` if K is symmetric, else `matching`.
+      factored,  ///< K + i s M, which gives S exactly. K must be symmetric.
+      matching   ///< K + s M, which gives S to a factor of two in half the memory.
+    };
+
+    /// The settings of the factorisation, and the form.
+    struct AdditionalData : PreconditionerBase::AdditionalData
+    {
+      /// What is factorised.
+      Form form = Form::automatic;
+    };
+
+    /// `stiffness` is K, and `mass` is M, which must be symmetric and is copied.
+    void initialize(const detail::MatrixReference &stiffness,
+                    const detail::MatrixReference &mass,
+                    double beta,
+                    const GridShape &grid,
+                    const AdditionalData &data);
+
+    /// With the default settings.
+    void initialize(const detail::MatrixReference &stiffness,
+                    const detail::MatrixReference &mass,
+                    double beta,
+                    const GridShape &grid);
+  };
+
+  /**
+   * The inverse of diag(2 beta M, M, S), for `SolverMinRes` on the three blocks (f, u, lambda) of
+   *
+   *     [ 2 beta M   0   -M  ]
+   *     [    0       M   K^T ]
+   *     [   -M       K    0  ]
+   */
+  class PreconditionBlockDiagonal : public PreconditionerBase
+  {
+  public:
+    /// The settings for S.
+    using AdditionalData = PreconditionSchur::AdditionalData;
+
+    /// The arguments are those of PreconditionSchur.
+    void initialize(const detail::MatrixReference &stiffness,
+                    const detail::MatrixReference &mass,
+                    double beta,
+                    const GridShape &grid,
+                    const AdditionalData &data = {});
+  };
+
+  /**
+   * An approximate inverse, for GMRES, of the matrix for the two blocks (u, lambda)
+   *
+   *     [ Mo         K^T       ]
+   *     [ K     -Mc / (2 beta) ]
+   *
+   * The mass matrices of observation and control must be symmetric. They may differ and be
+   * singular.
+   */
+  class PreconditionCoupled : public PreconditionerBase
+  {
+  public:
+    /// `stiffness` is K.
+    void initialize(const detail::MatrixReference &stiffness,
+                    const detail::MatrixReference &observation_mass,
+                    const detail::MatrixReference &control_mass,
+                    double beta,
+                    const GridShape &grid,
+                    const AdditionalData &data = {});
+  };
+} // namespace mlqs

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <mlqs/factor/line_factorization.h>
+
+// The order and weighting with which a few iterations are enough, as found by measurement.
+namespace mlqs::detail
+{
+  /// What rules the operator K.
+  enum class Physics
+  {
+    diffusion,
+    convection,
+    waves
+  };
+
+  /// What is factorised.
+  enum class Operator
+  {
+    stiffness,    ///< K
+    shifted,      ///< K plus a multiple of M, applied once a step
+    schur_factor, ///< The same, applied twice for a fourth-order operator
+    coupled
+  };
+
+  inline Weighting default_weighting(Physics physics)
+  {
+    return physics == Physics::diffusion ? Weighting::smooth : Weighting::uniform;
+  }
+
+  inline unsigned int default_order(const GridShape &grid, Physics physics, Operator what)
+  {
+    const unsigned int scalar = automatic_order(grid, 1);
+    if (what == Operator::coupled)
+      return physics == Physics::waves ? 2 * scalar + 22 : 2 * scalar + 2;
+    if (physics == Physics::diffusion)
+      return what == Operator::schur_factor ? scalar + 3 : scalar;
+    return what == Operator::stiffness ? scalar + 19 : scalar + 11;
+  }
+} // namespace mlqs::detail
