@@ -17,8 +17,8 @@ OURS: Record = {"solver": "mlqs"}
 
 MOST_REPETITIONS = 5
 SECONDS_TO_REPEAT = 3
-# The time limit where no slow peer has to be cut short.
-PATIENCE = 300
+# Seconds, unless a request has its own.
+TIME_LIMIT = 300
 
 ENVIRONMENT = {
     # Our factor asks for huge pages itself. This gives them to the peers too.
@@ -44,10 +44,6 @@ def peers(problem: str) -> dict[str, Record]:
     """The peers that apply to a problem, each with its settings."""
     entries = json.loads((SOURCES / "peers.json").read_text(encoding="utf-8"))
     return {entry["name"]: entry for entry in entries if problem in entry["problems"]}
-
-
-def time_limit(cells: int) -> float:
-    return min(max(30 * (cells / 1025)**2, 2), 60)
 
 
 @dataclass
@@ -94,17 +90,20 @@ class Bench:
 
     def ask(self, request: Record) -> Record:
         assert self.process.stdin and self.process.stdout
-        defaults = {"time limit": time_limit(self.cells),
+        defaults = {"time limit": TIME_LIMIT,
                     "expected bytes a node": 3000 if request.get("solver") == "mumps" else 1000}
-        print(json.dumps(defaults | request), file=self.process.stdin, flush=True)
+        request = defaults | request
+        print(json.dumps(request), file=self.process.stdin, flush=True)
         line = self.process.stdout.readline()
         if not line:
             raise RuntimeError(f"solver_bench ended early on {self.name}")
         reply: Record = json.loads(line)
+        if reply.get("failure") == "out of time":
+            reply["failure"] = f"over {request['time limit']:.0f}"
         return reply
 
     def insist(self, request: Record) -> Record:
-        reply = self.ask({"time limit": PATIENCE} | request)
+        reply = self.ask(request)
         if "failure" in reply:
             raise RuntimeError(f"{self.name}, {request}: {reply['failure']}")
         return reply
@@ -118,9 +117,12 @@ class Bench:
     def time(self, requests: dict[str, Record], least: int = 1) -> dict[str, Timing]:
         timings = {name: Timing() for name in requests}
         self.repeat(requests, timings, least)
+        self.show(timings)
+        return timings
+
+    def show(self, timings: dict[str, Timing]) -> None:
         for name, timing in timings.items():
             outcome = timing.failure or (
                 f"{timing.seconds:.3f} s ({timing.median('setup'):.3f} setup, "
                 f"{timing.median('cpu'):.3f} CPU), {timing.median('iterations'):.0f} iterations")
             print(f"  {self.name}, {name}: {outcome}", flush=True)
-        return timings

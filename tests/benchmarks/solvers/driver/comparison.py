@@ -1,6 +1,8 @@
 """mlqs against its peers. Each part returns its sections of the page."""
 
-from .bench import OURS, Record, Timing, peers, time_limit, title
+import math
+
+from .bench import OURS, Record, Timing, peers, title
 from .document import seconds, table, verdict
 from .plan import Plan
 
@@ -14,17 +16,30 @@ POISSON_CONTROL = {"poisson_large_beta", "poisson", "smooth", "jump"}
 def algebraic_peers(timings: Timings) -> list[str]:
     """The algebraic multigrid and sparse direct peers, the fastest first and failures last."""
     names = [name for name in timings if name not in ("mlqs", GEOMETRIC, YARDSTICK)]
-    return sorted(names, key=lambda n: float("inf") if timings[n].failure else timings[n].seconds)
+    return sorted(names, key=lambda n: math.inf if timings[n].failure else timings[n].seconds)
+
+
+def time_limit(cells: int, to_beat: float = math.inf) -> float:
+    """A peer may always take longer than the fastest one so far, but a hopeless one not by much."""
+    usual = max(12 * (cells / 1025)**2, 2)
+    return math.ceil(min(max(usual, 1.2 * to_beat), 5 * usual, 90))
 
 
 def race(plan: Plan, problem: str, factor: float, rivals: dict[str, Record]) -> Timings:
     requests = {"mlqs": OURS} | rivals
     with plan.bench(problem, factor) as bench:
-        timings = bench.time(requests)
+        timings = {"mlqs": Timing([bench.ask(OURS)])}
+        for name in rivals:
+            to_beat = min((timings[other].seconds for other in algebraic_peers(timings)
+                           if not timings[other].failure), default=math.inf)
+            limit = {"time limit": time_limit(bench.cells, to_beat)}
+            timings[name] = Timing([bench.ask(rivals[name] | limit)])
+        bench.repeat(requests, timings, least=1)
         if factor == 1:
             # The headline ratio should not rest on a single run.
             best = algebraic_peers(timings)[0]
             bench.repeat({name: requests[name] for name in ("mlqs", best)}, timings, least=3)
+        bench.show(timings)
     return timings
 
 

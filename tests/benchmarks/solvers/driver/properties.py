@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from .bench import OURS, PATIENCE, Bench, Record, Timing, peers, title
+from .bench import OURS, Bench, Record, Timing, peers, title
 from .comparison import GEOMETRIC, YARDSTICK
 from .document import seconds, table, targets
 from .plan import Plan
@@ -10,8 +10,7 @@ from .plan import Plan
 
 def time_ours(bench: Bench, requests: dict[str, Record]) -> dict[str, Timing]:
     """These parts have nothing to report if a solve fails."""
-    timings = bench.time({name: {"time limit": PATIENCE} | request
-                          for name, request in requests.items()}, least=3)
+    timings = bench.time(requests, least=3)
     for name, timing in timings.items():
         if timing.failure:
             raise RuntimeError(f"{bench.name}, {name}: {timing.failure}")
