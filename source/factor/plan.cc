@@ -13,7 +13,7 @@ namespace mlqs
   unsigned int automatic_order(const GridShape &grid, unsigned int components)
   {
     const std::size_t shorter_side = std::min(grid.nx, grid.ny);
-    return components * (shorter_side <= 1500 ? 5 : 6);
+    return components * (shorter_side <= 800 ? 5 : shorter_side <= 5000 ? 6 : 7);
   }
 } // namespace mlqs
 
