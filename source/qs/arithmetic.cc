@@ -48,7 +48,7 @@ namespace mlqs::qs
         if constexpr (!is_nested<Entry>)
           total += std::real(a(i, i));
         else if (!a(i, i).matrix())
-          total += std::real(a(i, i).factor()) * entry_size;
+          total += std::real(a(i, i).factor()) * static_cast<double>(entry_size);
         else
           for (const auto &block : a(i, i).matrix()->generators())
             total += trace(scaled(a(i, i).factor(), block.diagonal), 1);

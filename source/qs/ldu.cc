@@ -74,7 +74,7 @@ namespace mlqs::qs
                            inner, structure);
             ++k;
             if (progress)
-              progress(static_cast<double>(k) / matrix.n_blocks());
+              progress(static_cast<double>(k) / static_cast<double>(matrix.n_blocks()));
             return block;
           });
     }

@@ -34,7 +34,10 @@ namespace mlqs::detail
     double rayleigh_quotient(const TwoLevel &matrix, const GridShape &grid, GridShape half_waves)
     {
       const auto wave = [](std::size_t waves, std::size_t node, std::size_t n_nodes)
-      { return std::sin(M_PI * static_cast<double>(waves * (node + 1)) / (n_nodes + 1.)); };
+      {
+        return std::sin(M_PI * static_cast<double>(waves * (node + 1)) /
+                        static_cast<double>(n_nodes + 1));
+      };
       std::vector<double> mode(grid.n_nodes());
       for (std::size_t node = 0; node < mode.size(); ++node)
         mode[node] = wave(half_waves.nx, node % grid.nx, grid.nx) *

@@ -10,6 +10,7 @@
 #include <malloc.h>
 
 #include <any>
+#include <cmath>
 #include <cstdio>
 #include <ctime>
 
@@ -70,8 +71,6 @@ namespace mlqs::benchmark
           ldu.emplace(a, fixed_order);
           b = ldu->inverse();
         }
-        if constexpr (levels == 1)
-          qr.emplace(a);
       }
 
       std::size_t side;
@@ -79,12 +78,25 @@ namespace mlqs::benchmark
       Quasiseparable<double, levels> a, b;
       std::vector<double> x;
       std::optional<LDU<double, std::min(levels, 2)>> ldu;
-      std::optional<QR<double>> qr;
+    };
+
+    /// A one-level matrix or its factorisation, and a vector to apply it to.
+    template <typename Operator>
+    struct Prepared
+    {
+      explicit Prepared(std::size_t size)
+          : map(banded<1>(size))
+          , x(size, 1)
+      {
+      }
+
+      Operator map;
+      std::vector<double> x;
     };
 
     struct Cost
     {
-      double seconds = 0;
+      double seconds = HUGE_VAL;
       double bytes = 0;
     };
 
@@ -95,12 +107,12 @@ namespace mlqs::benchmark
       return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
     }
 
-    /// Ten small problems are timed against one large one, so that both find the caches cold.
-    template <int levels>
+    /// Ten small problems are timed against one large one, so that both touch as much memory.
+    template <int levels, typename Problem = Operands<levels>>
     class Comparison
     {
     public:
-      using Operation = std::function<std::any(const Operands<levels> &)>;
+      using Operation = std::function<std::any(const Problem &)>;
 
       Comparison(std::size_t small_side, std::size_t large_side)
           : small(make(10, small_side))
@@ -110,21 +122,17 @@ namespace mlqs::benchmark
 
       void measure(const char *name, const Operation &operation)
       {
-        // Each ratio is of two runs in a row, which other load on the machine slows alike.
         Cost of_small, of_large;
-        std::vector<double> ratios;
         const double end = cpu_seconds() + seconds_per_operation;
-        while (ratios.size() < 5 || cpu_seconds() < end)
+        for (int repeat = 0; repeat < 3 || cpu_seconds() < end; ++repeat)
         {
-          of_small = run(operation, small);
-          of_large = run(operation, large);
-          ratios.push_back(of_large.seconds / of_small.seconds);
+          run(operation, small, of_small);
+          run(operation, large, of_large);
         }
-        std::sort(ratios.begin(), ratios.end());
 
         const auto unknowns = static_cast<double>(large[0].x.size());
         const double to_tenfold = 10 * static_cast<double>(small[0].x.size()) / unknowns;
-        const double time = to_tenfold * ratios[ratios.size() / 2];
+        const double time = to_tenfold * of_large.seconds / of_small.seconds;
         const double memory = to_tenfold * of_large.bytes / of_small.bytes;
         std::printf("| %d | %s | %.2f | %.0f | %.1f | %.1f |\n", levels, name,
                     1e6 * of_large.seconds / unknowns, of_large.bytes / unknowns, time, memory);
@@ -135,7 +143,7 @@ namespace mlqs::benchmark
       bool linear = true;
 
     private:
-      using Problems = std::vector<Operands<levels>>;
+      using Problems = std::vector<Problem>;
 
       static Problems make(std::size_t count, std::size_t side)
       {
@@ -145,10 +153,9 @@ namespace mlqs::benchmark
         return result;
       }
 
-      /// The mean time of a problem, and its peak memory.
-      static Cost run(const Operation &operation, const Problems &problems)
+      /// Keeps the least time for one problem, as other load only adds to it, and its peak memory.
+      static void run(const Operation &operation, const Problems &problems, Cost &cost)
       {
-        Cost cost;
         std::vector<std::any> results;
         results.reserve(problems.size());
         const double start = cpu_seconds();
@@ -158,8 +165,8 @@ namespace mlqs::benchmark
           results.push_back(operation(problem));
           cost.bytes = static_cast<double>(meter.peak_bytes());
         }
-        cost.seconds = (cpu_seconds() - start) / static_cast<double>(problems.size());
-        return cost;
+        cost.seconds =
+            std::min(cost.seconds, (cpu_seconds() - start) / static_cast<double>(problems.size()));
       }
 
       Problems small, large;
@@ -171,7 +178,8 @@ namespace mlqs::benchmark
       Comparison<levels> c(small_side, large_side);
       c.measure(levels < 3 ? "construction" : "Kronecker product, reduced",
                 [](const auto &o) { return banded<levels>(o.side); });
-      c.measure("product with a vector", [](const auto &o) { return o.b * o.x; });
+      if constexpr (levels > 1)
+        c.measure("product with a vector", [](const auto &o) { return o.b * o.x; });
       c.measure("transpose", [](const auto &o) { return transpose(o.b); });
       c.measure("scaling", [](const auto &o) { return 2 * o.b; });
       c.measure("sum, difference", [](const auto &o) { return o.a - o.b; });
@@ -181,7 +189,8 @@ namespace mlqs::benchmark
       {
         c.measure("Frobenius norm", [](const auto &o) { return frobenius_norm(o.b, fixed_order); });
         c.measure("LDU", [](const auto &o) { return LDU(o.a, fixed_order); });
-        c.measure("solve with LDU", [](const auto &o) { return o.ldu->solve(o.x); });
+        if constexpr (levels > 1)
+          c.measure("solve with LDU", [](const auto &o) { return o.ldu->solve(o.x); });
         c.measure("L and U from LDU",
                   [](const auto &o) { return std::pair(o.ldu->lower(), o.ldu->scaled_upper()); });
         c.measure("inverse", [](const auto &o) { return inverse(o.a, fixed_order); });
@@ -190,12 +199,33 @@ namespace mlqs::benchmark
       }
       if constexpr (levels == 1)
       {
-        c.measure("solve with QR", [](const auto &o) { return o.qr->solve(o.x); });
         c.measure("aggregation",
                   [](const auto &o) { return aggregate(o.b, uniform_partition(o.side, 16)); });
         c.measure("Kronecker product", [](const auto &o) { return kronecker(o.b, banded<1>(8)); });
       }
       return c.linear;
+    }
+
+    /// These do little but read the generators twice, so even the small problem has to be larger
+    /// than the cache.
+    template <typename Operator, typename Apply>
+    bool sweeps_grow_linearly(const char *name, std::size_t small_size, const Apply &apply)
+    {
+      Comparison<1, Prepared<Operator>> c(small_size, 10 * small_size);
+      c.measure(name, apply);
+      return c.linear;
+    }
+
+    bool all_grow_linearly()
+    {
+      const auto times = [](const auto &o) { return o.map * o.x; };
+      const auto solve = [](const auto &o) { return o.map.solve(o.x); };
+      return std::min(
+          {sweeps_grow_linearly<Quasiseparable<double>>("product with a vector", 250'000, times),
+           sweeps_grow_linearly<LDU<double>>("solve with LDU", 250'000, solve),
+           sweeps_grow_linearly<QR<double>>("solve with QR", 100'000, solve),
+           grows_linearly<1>(20'000, 200'000), grows_linearly<2>(64, 204),
+           grows_linearly<3>(24, 240)});
     }
   } // namespace
 } // namespace mlqs::benchmark
@@ -211,11 +241,7 @@ int main()
       "|---|---|---|---|---|---|");
   try
   {
-    using mlqs::benchmark::grows_linearly;
-    const bool one = grows_linearly<1>(50'000, 500'000);
-    const bool two = grows_linearly<2>(64, 204);
-    const bool three = grows_linearly<3>(24, 240);
-    if (one && two && three)
+    if (mlqs::benchmark::all_grow_linearly())
       return 0;
     std::fputs("An operation grew more than 12 times for 10 times the unknowns.\n", stderr);
   }
