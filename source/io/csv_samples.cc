@@ -58,11 +58,23 @@ namespace mlqs::detail
              starts_with(key, "structuredcoordinates") || starts_with(key, "unnamed");
     }
 
+    /// "#N/A", "#DIV/0!", "#NAME?" and the like.
+    bool is_spreadsheet_error(std::string_view field)
+    {
+      return starts_with(field, "#") && field.find(' ') == npos &&
+             (field == "#N/A" || field.back() == '!' || field.back() == '?');
+    }
+
     bool is_missing(std::string_view field)
     {
-      constexpr std::array<std::string_view, 8> marks{"",     "nan",  "na",   "n/a",
-                                                      "#n/a", "null", "none", "?"};
-      return std::count(marks.begin(), marks.end(), name_key(field)) > 0;
+      constexpr std::array<std::string_view, 7> marks{"", "nan", "na", "n/a", "null", "none", "?"};
+      return is_spreadsheet_error(field) ||
+             std::count(marks.begin(), marks.end(), name_key(field)) > 0;
+    }
+
+    bool has_digit(std::string_view field)
+    {
+      return std::any_of(field.begin(), field.end(), is_digit);
     }
 
     /// Whether the mark at `position` may group thousands, as in 1,234 or 12.500.
@@ -90,8 +102,10 @@ namespace mlqs::detail
         const std::optional<std::size_t> valid = find_column("vtkvalidpointmask");
 
         std::vector<Sample> samples;
-        while (next_row())
+        for (bool is_first = true; next_row(); is_first = false)
         {
+          if (is_first && !has_digit(fields[x]) && !has_digit(fields[y]))
+            continue; // A row of units.
           if (valid && fields[*valid] == "0")
             fail("the data have a gap: vtkValidPointMask marks this point as outside the source");
           samples.push_back({number(x), number(y), number(value), lines.number()});
@@ -200,8 +214,8 @@ namespace mlqs::detail
         {
           const std::string_view line = lines.next();
           split_fields(line, separator, fields);
-          const bool is_comment = starts_with(trim(line), "#") && !starts_with(trim(line), "#N/A");
-          if (fields.empty() || is_comment || fields == titles)
+          if (fields.empty() || fields == titles ||
+              (starts_with(fields[0], "#") && !is_spreadsheet_error(fields[0])))
             continue;
           if (std::count(line.begin(), line.end(), '"') % 2 != 0)
             fail("a quotation mark is not closed on its line");

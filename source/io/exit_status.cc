@@ -5,6 +5,7 @@
 
 #include <deal.II/base/exceptions.h>
 
+#include <cstdlib>
 #include <iostream>
 #include <sstream>
 
@@ -15,6 +16,10 @@ namespace mlqs::detail
     ExitStatus report(std::string_view message, ExitStatus status)
     {
       std::cerr << "mlqs: error: " << message << std::endl;
+      // Short of address space, OpenBLAS's threads never finish starting, and exit() waits for
+      // them.
+      if (status == system_failure)
+        std::_Exit(status);
       return status;
     }
   } // namespace

@@ -10,6 +10,7 @@ namespace mlqs::detail
     not_converged = 3
   };
 
-  /// Prints the exception that is being handled, without a stack trace.
+  /// Prints the exception that is being handled, without a stack trace. A system failure ends the
+  /// process at once.
   ExitStatus report_current_exception();
 } // namespace mlqs::detail

@@ -46,9 +46,11 @@ namespace mlqs::detail
       if (hash != npos && opening < hash)
       {
         const std::string_view before = trim(line.substr(0, opening));
-        const std::size_t closing = line.find(line[opening], opening + 1);
-        if (closing != npos && (ends_with(before, "=") || lower_case(before) == "include"))
-          return trim(line.substr(0, line.find('#', closing)));
+        if (ends_with(before, "=") || lower_case(before) == "include")
+          for (std::size_t i = opening; (i = line.find(line[opening], i + 1)) != npos;)
+            if (const std::string_view rest = trim(line.substr(i + 1));
+                rest.empty() || rest[0] == '#')
+              return line.substr(0, i + 1);
       }
       return trim(line.substr(0, hash));
     }

@@ -25,6 +25,7 @@ namespace
           "x\ty\tvalue\tnote\n0\t-1\t1.5\ta, b\n0.5\t-1\t2\n0\t3\t-3\t\"c\td\"\n0.5\t3\t4000\n",
           "# x y value\n# x and y in metres\n  0 -1  1.5\n0.5 -1 2\n\n0 3 -3\n0.5 3 4.0D+03\n",
           ",x,y,u\n0,0,-1,1.5\n1,0.5,-1,2\n,x,y,u\n2,0,3,-3\n3,0.5,3,4000\n4,0.5,3,4000\n",
+          "x,y,value\nm,m,W/m2\n0,-1,1.5\n0.5,-1,2\n0,3,-3\n0.5,3,4000\n",
           "x,y,z\n0,-1,1.5\n0.5,-1,2\n0,3,-3\n0.5,3,4000\n",
           "x,y,value\n0,-1,1.5\n0.5,-1,2\n1e-9,3,-3\n0.50000001,3,4000\n",
           "\"T\",\"vtkValidPointMask\",\"Points:0\",\"Points:1\",\"Points:2\"\n"
@@ -61,6 +62,7 @@ namespace
         {three + "1,1,", {"data.csv:5:", "gap"}},
         {three + "1,1,NaN", {"data.csv:5:", "gap"}},
         {three + "1,1,#N/A", {"data.csv:5:", "gap"}},
+        {three + "#DIV/0!,1,4", {"data.csv:5:", "gap"}},
         {three + "1,1,inf", {"data.csv:5:", "finite"}},
         {three + "1,1,4 K", {"data.csv:5:", "'4 K'"}},
         {three + "1,1,4,5", {"data.csv:5:", "decimal commas"}},

@@ -64,7 +64,7 @@ namespace
 
   TEST(ParameterText, KeepsFileNamesAsTyped)
   {
-    const std::string name = "a \u2013 b #3 & \u00e9";
+    const std::string name = "a \u2013 \"b\" 'c' d #3 & \u00e9";
     EXPECT_EQ(Reading("subsection Output\nset Directory = \"" + name + "\" # c\nend")
                   .problem.output.directory,
               name);

@@ -58,6 +58,28 @@ namespace
     EXPECT_EQ(list(""), Names{"case.prm"});
   }
 
+  TEST_F(Failures, ATightLimitEndsTheRunInsteadOfHangingIt)
+  {
+    EXPECT_TRUE(ends_with_status(
+        shell("ulimit -d 100000; OPENBLAS_NUM_THREADS=2 timeout -s KILL 60 \"$MLQS\" case.prm"), 1,
+        {"ulimit -d"}));
+  }
+
+  TEST_F(Failures, TheEstimateIsNearTheRealPeak)
+  {
+    const auto peak = [this](const std::string &cells)
+    {
+      EXPECT_TRUE(ends_with_status(
+          solve("case.prm", {"Mesh/Cells = " + cells, "Output/Formats = vtu"}), 0));
+      return summary()["peak_memory_bytes"].get<double>();
+    };
+    const double smallest = peak("2"), growth = peak("300") - smallest;
+    const std::string log = read("out/log.txt"), before = "estimated ";
+    const double estimate = 1e6 * std::stod(log.substr(log.find(before) + before.size()));
+    EXPECT_GT(estimate, 0.6 * growth);
+    EXPECT_LT(estimate, 1.6 * growth);
+  }
+
   TEST_F(Failures, NoConvergenceExplainsItselfAndLeavesNoFields)
   {
     ASSERT_TRUE(ends_with_status(solve("case.prm"), 0));
