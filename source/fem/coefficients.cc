@@ -1,7 +1,7 @@
 #include "fem/coefficients.h"
 
 #include "failures.h"
-#include "fem/mesh.h"
+#include "fem/messages.h"
 
 #include <algorithm>
 #include <cmath>
@@ -45,8 +45,8 @@ namespace mlqs::detail
       if (!covers(field, point))
         throw InputError(field.origin.message(
             "the data do not cover the observed region: they span x from " +
-            to_text(field.x.front()) + " to " + to_text(field.x.back()) + " and y from " +
-            to_text(field.y.front()) + " to " + to_text(field.y.back()) +
+            describe(field.x.front()) + " to " + describe(field.x.back()) + " and y from " +
+            describe(field.y.front()) + " to " + describe(field.y.back()) +
             ", but the state is observed at " + describe(point) +
             ". Extend the data, or make Observation weight zero outside them"));
 
@@ -82,7 +82,7 @@ namespace mlqs::detail
     {
       if (xx <= 0)
         throw InputError(entries[0].origin().message(
-            "the diffusion is not positive definite: it is " + to_text(xx) + " at " +
+            "the diffusion is not positive definite: it is " + describe(xx) + " at " +
             describe(point) + ", and must be above zero everywhere"));
       return {xx, 0, xx};
     }
@@ -90,8 +90,8 @@ namespace mlqs::detail
     const Diffusion a{xx, evaluate(entries[1], point), evaluate(entries[2], point)};
     if (a.xx <= 0 || a.yy <= 0 || (a.xy / a.xx) * (a.xy / a.yy) >= 1)
       throw InputError(entries[0].origin().message(
-          "the diffusion is not positive definite: it is " + to_text(a.xx) + "; " + to_text(a.xy) +
-          "; " + to_text(a.yy) + " at " + describe(point) +
+          "the diffusion is not positive definite: it is " + describe(a.xx) + "; " +
+          describe(a.xy) + "; " + describe(a.yy) + " at " + describe(point) +
           ", and needs axx > 0 and axx * ayy > axy^2 everywhere"));
     return a;
   }
@@ -101,7 +101,7 @@ namespace mlqs::detail
     const double weight = evaluate(objective.observation_weight, point);
     if (weight < 0)
       throw InputError(objective.observation_weight.origin().message(
-          "the weight is negative: it is " + to_text(weight) + " at " + describe(point) +
+          "the weight is negative: it is " + describe(weight) + " at " + describe(point) +
           ", and must be zero or more everywhere"));
     return weight;
   }
@@ -138,8 +138,8 @@ namespace mlqs::detail
       bounds.upper = evaluate(*control.upper_bound, point);
     if (control.lower_bound && control.upper_bound && bounds.lower > bounds.upper)
       throw InputError(control.lower_bound->origin().message(
-          "the lower bound " + to_text(bounds.lower) + " is above the upper bound " +
-          to_text(bounds.upper) + " (" + control.upper_bound->origin().location + ") at " +
+          "the lower bound " + describe(bounds.lower) + " is above the upper bound " +
+          describe(bounds.upper) + " (" + control.upper_bound->origin().location + ") at " +
           describe(point)));
     return bounds;
   }

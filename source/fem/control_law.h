@@ -17,50 +17,60 @@ namespace mlqs::detail
   class ControlLaw
   {
   public:
-    /// The law is piecewise linear. On a free piece 2 beta f = lambda - value, on others f = value.
-    struct Piece
+    /// f = offset + slope lambda.
+    struct Line
     {
-      bool free;
-      double value;
+      double offset;
+      double slope;
 
-      bool operator==(const Piece &other) const
-      {
-        return free == other.free && value == other.value;
-      }
+      double operator()(double lambda) const { return offset + slope * lambda; }
     };
 
     ControlLaw(double beta, double gamma)
-        : two_beta(2 * beta)
+        : slope(1 / (2 * beta))
         , gamma(gamma)
     {
     }
 
-    Piece piece(double lambda, const Bounds &bounds) const
-    {
-      const double threshold = std::clamp(lambda, -gamma, gamma);
-      const double excess = lambda - threshold;
-      if (excess < two_beta * bounds.lower || bounds.lower == bounds.upper)
-        return {false, bounds.lower};
-      if (excess > two_beta * bounds.upper)
-        return {false, bounds.upper};
-      if (excess == 0 && gamma > 0)
-        return {false, 0};
-      return {true, threshold};
-    }
-
-    /// Follows a piece, beyond its ends too.
-    double along(const Piece &piece, double lambda) const
-    {
-      return piece.free ? (lambda - piece.value) / two_beta : piece.value;
-    }
-
     double operator()(double lambda, const Bounds &bounds) const
     {
-      return std::clamp(along(piece(lambda, bounds), lambda), bounds.lower, bounds.upper);
+      return std::clamp(slope * (lambda - std::clamp(lambda, -gamma, gamma)), bounds.lower,
+                        bounds.upper);
+    }
+
+    /// The law is piecewise linear, and flat where the point is active.
+    Line tangent(double lambda, const Bounds &bounds) const
+    {
+      const double threshold = std::clamp(lambda, -gamma, gamma);
+      const double unbounded = slope * (lambda - threshold);
+      if (unbounded < bounds.lower || bounds.lower == bounds.upper)
+        return {bounds.lower, 0};
+      if (unbounded > bounds.upper)
+        return {bounds.upper, 0};
+      if (unbounded == 0 && gamma > 0)
+        return {0, 0};
+      return {-slope * threshold, slope};
+    }
+
+    /// At an active point, the line to where the law comes nearest to `control`. Else the tangent.
+    Line secant(double lambda, double control, const Bounds &bounds) const
+    {
+      const Line flat = tangent(lambda, bounds);
+      if (gamma > 0 && control * flat.offset < 0)
+        control = 0;
+      control = std::clamp(control, bounds.lower, bounds.upper);
+      const double run = lambda - control / slope -
+                         (control > 0   ? gamma
+                          : control < 0 ? -gamma
+                                        : 0);
+      if (flat.slope > 0 || run == 0)
+        return flat;
+      const double rise = std::clamp((flat.offset - control) / run, 0., slope);
+      return {flat.offset - rise * lambda, rise};
     }
 
   private:
-    double two_beta;
+    double slope;
     double gamma;
   };
 } // namespace mlqs::detail

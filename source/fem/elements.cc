@@ -136,8 +136,7 @@ namespace mlqs::detail
   {
     Strip strip(mesh, 1);
     const dealii::FE_Q<dim> element(1);
-    dealii::FEFaceValues<dim> values(element, dealii::QGauss<dim - 1>(gauss_points),
-                                     update_element);
+    const dealii::QGauss<dim - 1> quadrature(gauss_points);
 
     Edge edge{};
     for (unsigned int side = 0; side < sides.size(); ++side)
@@ -149,6 +148,8 @@ namespace mlqs::detail
       for (; sides[side] && position[tangent] < mesh.n_cells(tangent); ++position[tangent])
       {
         strip.move_to(position[0], position[1]);
+        // An object that has seen this cell would keep its old vertices.
+        dealii::FEFaceValues<dim> values(element, quadrature, update_element);
         values.reinit(strip.cell(0), strip.face_of(side));
         copy_points(values, edge);
         for (unsigned int n = 0; n < Edge::n_nodes; ++n)

@@ -13,6 +13,12 @@ namespace mlqs::detail
   template <typename ElementType>
   using PointValues = std::array<double, ElementType::n_points>;
 
+  template <std::size_t n>
+  bool is_zero(const std::array<double, n> &values)
+  {
+    return std::all_of(values.begin(), values.end(), [](double value) { return value == 0; });
+  }
+
   /// The coefficients of the differential operator at one point.
   struct OperatorCoefficients
   {

@@ -58,11 +58,6 @@ namespace mlqs::detail
     }
   } // namespace
 
-  std::string describe(const Coordinates &point)
-  {
-    return "(x, y) = (" + to_text(point[0]) + ", " + to_text(point[1]) + ")";
-  }
-
   Mesh::Mesh(const Case::Mesh &description)
       : description(description)
   {

@@ -1,19 +1,12 @@
 #pragma once
 
-#include "io/case.h"
-#include "io/text.h"
+#include "fem/messages.h"
 #include "solve/solution.h"
 
 #include <limits>
 
 namespace mlqs::detail
 {
-  /// The sides of the unmapped rectangle, in the order of a SideSet.
-  inline constexpr std::array<const char *, 4> side_names{"left", "right", "bottom", "top"};
-
-  /// "(x, y) = (0.25, 1)", for messages.
-  std::string describe(const Coordinates &point);
-
   inline bool any(const SideSet &sides)
   {
     return sides[0] || sides[1] || sides[2] || sides[3];

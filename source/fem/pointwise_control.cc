@@ -10,6 +10,7 @@ namespace mlqs::detail
   {
     auto &list = std::get<Elements<ElementType>>(elements);
     list.shapes = element.shapes;
+    point_count += ElementType::n_points;
 
     Support<ElementType> &support = list.supports.emplace_back();
     support.indices = free_nodes.indices(element.nodes);

@@ -26,8 +26,8 @@ namespace mlqs::detail
     template <typename ElementType>
     struct View : Support<ElementType>
     {
-      using Type = ElementType;
-
+      /// The points of all elements are numbered in a row.
+      std::size_t first_point;
       const decltype(ElementType::shapes) &shapes;
       const Bounds *first_bounds;
       std::size_t bounds_stride;
@@ -44,6 +44,19 @@ namespace mlqs::detail
               values[q] += shapes[q][i] * field[this->indices[i]];
         return values;
       }
+
+      /// The transpose of interpolate(), added to `field`.
+      void add_moments(const PointValues<ElementType> &values, double *field) const
+      {
+        for (unsigned int i = 0; i < ElementType::n_nodes; ++i)
+          if (this->indices[i] != FreeNodes::none)
+          {
+            double moment = 0;
+            for (unsigned int q = 0; q < ElementType::n_points; ++q)
+              moment += shapes[q][i] * values[q];
+            field[this->indices[i]] += moment;
+          }
+      }
     };
 
     /// Throws InputError if the lower bound is above the upper at one of the element's points.
@@ -52,6 +65,8 @@ namespace mlqs::detail
              const PointValues<ElementType> &indicator,
              const Case::Control &control,
              const FreeNodes &free_nodes);
+
+    std::size_t n_points() const { return point_count; }
 
     /// Calls `visit` with a View of each Support.
     template <typename Visitor>
@@ -92,10 +107,12 @@ namespace mlqs::detail
     {
       const std::size_t stride = list.bounds.size() > 1 ? 1 : 0;
       for (std::size_t k = 0; k < list.supports.size(); ++k)
-        visit(View<ElementType>{list.supports[k], list.shapes,
+        visit(View<ElementType>{list.supports[k], k * ElementType::n_points, list.shapes,
                                 &list.bounds[k * ElementType::n_points * stride], stride});
     }
 
+    /// The control acts in cells or on edges, so one list is empty.
     std::tuple<Elements<Cell>, Elements<Edge>> elements;
+    std::size_t point_count = 0;
   };
 } // namespace mlqs::detail

@@ -131,8 +131,8 @@ namespace mlqs::detail
         return ", the image of the rectangle under Mesh/Mapping";
       const Coordinates &lower = mesh.point(0);
       const Coordinates &upper = mesh.point(mesh.n_nodes() - 1);
-      return ": x must be from " + to_text(lower[0]) + " to " + to_text(upper[0]) + " and y from " +
-             to_text(lower[1]) + " to " + to_text(upper[1]);
+      return ": x must be from " + describe(lower[0]) + " to " + describe(upper[0]) +
+             " and y from " + describe(lower[1]) + " to " + describe(upper[1]);
     }
 
     bool is_on(const SideSet &sides, const Mesh &mesh, const Coordinates &point)
@@ -149,7 +149,7 @@ namespace mlqs::detail
       , sparsity_weight(problem.objective.sparsity_weight)
   {
     auto location = find_in_cells(mesh, point);
-    for (unsigned int side = 0; side < side_names.size() && !location; ++side)
+    for (unsigned int side = 0; side < SideSet().size() && !location; ++side)
       location = find_beside_side(mesh, side, point);
     if (!location)
       throw InputError(problem.output.probes_origin.message(

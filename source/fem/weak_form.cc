@@ -3,6 +3,8 @@
 #include "failures.h"
 
 #include <algorithm>
+#include <cmath>
+#include <numeric>
 
 namespace mlqs::detail
 {
@@ -15,12 +17,6 @@ namespace mlqs::detail
       for (unsigned int q = 0; q < ElementType::n_points; ++q)
         values[q] = function(element.points[q][0], element.points[q][1]);
       return values;
-    }
-
-    template <std::size_t n>
-    bool is_zero(const std::array<double, n> &values)
-    {
-      return std::all_of(values.begin(), values.end(), [](double value) { return value == 0; });
     }
 
     /// Adds the integral of the density against each shape function to a nodal vector.
@@ -69,6 +65,28 @@ namespace mlqs::detail
       LocalMatrix<Cell::n_nodes> last_mass{};
     };
 
+    /// Nothing leaves through Neumann sides but the given flux, so the control has to cancel it.
+    void check_bounds_allow_balance(const Case &problem, const NodalData &data)
+    {
+      const std::vector<double> zero(data.load.size());
+      const double needed = -std::accumulate(data.load.begin(), data.load.end(), 0.);
+      const double least = data.pointwise_control.integrate(
+          zero.data(), [](double, const Bounds &bounds) { return bounds.lower; });
+      const double most = data.pointwise_control.integrate(
+          zero.data(), [](double, const Bounds &bounds) { return bounds.upper; });
+      const auto &bound =
+          needed < least ? problem.control.lower_bound : problem.control.upper_bound;
+      const double rounding =
+          1e-12 * std::accumulate(data.load.begin(), data.load.end(), 0.,
+                                  [](double sum, double term) { return sum + std::abs(term); });
+      if (bound && (needed < least - rounding || needed > most + rounding))
+        throw InputError(
+            bound->origin().message("no control within the bounds gives a steady state: with only "
+                                    "Neumann sides and no reaction, f must integrate to " +
+                                    describe(needed) + ", but the bounds allow " + describe(least) +
+                                    " to " + describe(most)));
+    }
+
     class Integrator
     {
     public:
@@ -101,10 +119,13 @@ namespace mlqs::detail
         }
         if (is_nonsmooth(problem))
           check_nodal_bounds();
+        data.floating = free_nodes.size() == mesh.n_nodes() && !has_zero_order_term;
         check_state_is_determined();
+        if (data.floating && data.structure.symmetric && is_nonsmooth(problem))
+          check_bounds_allow_balance(problem, data);
         if (largest_peclet > 1)
           observer.note("Streamline diffusion added: the mesh Peclet number reaches " +
-                        to_text(largest_peclet));
+                        describe(largest_peclet));
         return std::move(data);
       }
 
@@ -272,7 +293,7 @@ namespace mlqs::detail
       /// Observation can fix the constant that the equation leaves open.
       void check_state_is_determined() const
       {
-        if (free_nodes.size() == mesh.n_nodes() && !has_zero_order_term && !is_observed)
+        if (data.floating && !is_observed)
           throw InputError(problem.boundary.natural_sides_origin.message(
               std::string("the problem is singular: with only Neumann sides") +
               (problem.is_control ? ", no observation" : "") +
@@ -296,15 +317,6 @@ namespace mlqs::detail
       bool has_zero_order_term = false;
       bool is_observed = false;
     };
-
-    void check_control_sides(const Case &problem)
-    {
-      for (unsigned int side = 0; side < side_names.size(); ++side)
-        if (problem.control.sides[side] && !problem.boundary.natural_sides[side])
-          throw InputError(problem.boundary.natural_sides_origin.message(
-              std::string("Control/Sides adds to the flux on the side '") + side_names[side] +
-              "', so that side must be listed here too"));
-    }
   } // namespace
 
   bool has_equal_masses(const Case &problem)
@@ -321,8 +333,6 @@ namespace mlqs::detail
                                 MatrixSink &sink,
                                 Observer &observer)
   {
-    if (problem.is_control)
-      check_control_sides(problem);
     return Integrator(problem, mesh, free_nodes, sink).run(observer);
   }
 } // namespace mlqs::detail

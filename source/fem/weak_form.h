@@ -26,6 +26,9 @@ namespace mlqs::detail
   {
     ProblemStructure structure;
 
+    /// K maps constants to zero: all sides are Neumann, and there is no reaction.
+    bool floating = false;
+
     /// The Dirichlet values, and zero at the free nodes.
     std::vector<double> boundary_state;
 

@@ -82,6 +82,11 @@ namespace mlqs::detail
     void run_solver(Solution &solution)
     {
       const double beta = solution.beta;
+      if (!previous_beta)
+      {
+        state = 0;
+        adjoint = 0;
+      }
       const auto linear_solve =
           [this](const ControlSystem &system, const SolverSettings &settings, Vector &u, Vector &l)
       { return detail::solve(system, settings, observer, u, l); };
@@ -104,7 +109,7 @@ namespace mlqs::detail
         solution.report = newton.total;
         solution.newton_steps = newton.steps;
       }
-      previous_beta = beta;
+      previous_beta = solution.report.converged ? std::optional(beta) : std::nullopt;
     }
 
     /// Fills in the free nodes of a field.

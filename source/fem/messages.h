@@ -1,0 +1,18 @@
+#pragma once
+
+#include "io/case.h"
+#include "io/text.h"
+
+// How computed values appear in messages.
+namespace mlqs::detail
+{
+  inline std::string describe(double value)
+  {
+    return to_text(value, 6);
+  }
+
+  inline std::string describe(const Coordinates &point)
+  {
+    return "(x, y) = (" + describe(point[0]) + ", " + describe(point[1]) + ")";
+  }
+} // namespace mlqs::detail
