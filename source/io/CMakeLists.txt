@@ -5,9 +5,9 @@ find_path(MUPARSER_HEADER_DIR muParser.h REQUIRED)
 find_library(MUPARSER_LIBRARY_FILE muparser REQUIRED)
 
 add_library(mlqs_text STATIC
-  case_reader.cc csv_samples.cc entries.cc formula.cc formula_functions.cc formula_syntax.cc
-  formula_tokens.cc machine.cc measured_field_reader.cc output_directory.cc parameter_text.cc
-  text.cc text_file.cc value_reader.cc)
+  case_reader.cc csv_samples.cc entries.cc formula.cc formula_advice.cc formula_functions.cc
+  formula_syntax.cc formula_tokens.cc machine.cc measured_field_reader.cc output_directory.cc
+  parameter_text.cc text.cc text_file.cc value_reader.cc)
 target_include_directories(mlqs_text
   PUBLIC ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/source
   PRIVATE ${MUPARSER_HEADER_DIR})

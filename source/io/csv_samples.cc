@@ -173,6 +173,8 @@ namespace mlqs::detail
           fail("no header names the columns x and y; put the line 'x,y,value' above the data", 1);
         lines = *below_header;
         is_header(header);
+        if (titles.size() > limits::data_columns)
+          fail("the header has more than " + std::to_string(limits::data_columns) + " columns");
       }
 
       std::optional<std::size_t> find_column(const std::string &key) const

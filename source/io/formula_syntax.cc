@@ -1,6 +1,7 @@
 #include "io/formula_syntax.h"
 
 #include "failures.h"
+#include "io/formula_advice.h"
 #include "io/formula_functions.h"
 #include "io/formula_tokens.h"
 #include "io/input_limits.h"
@@ -13,28 +14,6 @@ namespace mlqs::detail
 {
   namespace
   {
-    /// Advice for names and symbols that people bring from other languages.
-    std::string advice_for(const std::string &word)
-    {
-      static const std::map<std::string, std::string> advice{
-          {"=", "to compare, write '==', '<=' or '>='"},
-          {"{", "group with ( and )"},
-          {"}", "group with ( and )"},
-          {"[", "group with ( and )"},
-          {"]", "group with ( and )"},
-          {"||", "an absolute value is abs(a)"},
-          {"%", "a remainder is mod(a, b), and 5% is 0.05"},
-          {";", "this entry takes one formula, and a function's arguments are separated by commas"},
-          {"e", "a power of e is exp(a), and a power of ten is written as in 1e-3"},
-          {"inf", "values must be finite; leave a bound empty for none"},
-          {"int", "write floor(a), ceil(a) or round(a)"},
-          {"z", "the coordinates are x and y"}};
-      if (word.find("\u00b2") != std::string::npos || word.find("\u00b3") != std::string::npos)
-        return "a power is written as in x^2";
-      const auto found = advice.find(word);
-      return found == advice.end() ? "" : found->second;
-    }
-
     /// Recursive descent. Each rule returns its part of the formula as muParser is to see it.
     class Checker
     {
@@ -112,20 +91,6 @@ namespace mlqs::detail
                in_quotes(tokens[position - 1].text + "*" + token.text));
         const std::string advice = advice_for(token.text);
         fail(in_quotes(token.text) + " is out of place" + (advice.empty() ? "" : "; " + advice));
-      }
-
-      [[noreturn]] void fail_unknown(const std::string &kind,
-                                     const std::string &name,
-                                     const std::vector<std::string> &known) const
-      {
-        std::string advice = advice_for(name);
-        const std::string guess = nearest(name, known);
-        if (advice.empty() && edit_distance(name, guess) <= name.size() / 2)
-          advice = "did you mean " + in_quotes(guess) + "?";
-        if (advice.empty())
-          advice = kind == "function" ? "the functions are " + join(known, ", ")
-                                      : "formulas know x, y, pi and the names in 'Constants'";
-        fail("the " + kind + " " + in_quotes(name) + " is unknown; " + advice);
       }
 
       std::string nested(Rule rule)
@@ -272,7 +237,7 @@ namespace mlqs::detail
         std::vector<std::string> known{"x", "y", "pi"};
         for (const auto &entry : constants)
           known.push_back(entry.first);
-        fail_unknown("name", name, known);
+        fail(describe_unknown("name", name, known));
       }
 
       std::string call(const std::string &spelling)
@@ -291,7 +256,7 @@ namespace mlqs::detail
           std::vector<std::string> known{"if"};
           for (const auto &entry : formula_functions())
             known.push_back(entry.first);
-          fail_unknown("function", spelling, known);
+          fail(describe_unknown("function", spelling, known));
         }
         result.functions.insert(name);
         const std::size_t count = std::holds_alternative<UnaryFunction>(function->second)    ? 1

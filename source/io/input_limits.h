@@ -22,4 +22,5 @@ namespace mlqs::detail::limits
   constexpr unsigned int generator_size = 256;
   /// The lines of a data file above its header.
   constexpr std::size_t title_lines = 1000;
+  constexpr std::size_t data_columns = 1000;
 } // namespace mlqs::detail::limits

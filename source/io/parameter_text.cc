@@ -41,6 +41,7 @@ namespace mlqs::detail
     /// A '#' starts a comment, except inside a value that is in quotes as a whole.
     std::string_view without_comment(std::string_view line)
     {
+      line = trim(line);
       const std::size_t hash = line.find('#');
       const std::size_t opening = line.find_first_of("\"'");
       if (hash != npos && opening < hash)
@@ -200,7 +201,7 @@ namespace mlqs::detail
         fail(path + " is set twice: to " + in_quotes(value) + " here, and to " +
              in_quotes(earlier->second.value) + " at " + earlier->second.origin.location +
              "; remove one of the two lines");
-      owner.values[path] = setting;
+      owner.values[path] = own[path] = setting;
     }
 
     void include(std::string_view name)
@@ -219,12 +220,15 @@ namespace mlqs::detail
         fail("with this file the case is larger than the limit of " +
              std::to_string(limits::parameter_bytes >> 20) + " MiB");
 
-      const Settings before = owner.values;
-      FileReader(owner, bytes, included, section).run();
+      std::vector<const Setting *> in_force;
       for (const auto &[path, setting] : own)
-        if (const Setting &now = owner.values[path];
-            before.at(path).value == setting.value && now.value != setting.value)
-          owner.record.warnings.push_back(setting.origin.message(
+        if (owner.values[path].origin.location == setting.origin.location)
+          in_force.push_back(&setting);
+      FileReader(owner, bytes, included, section).run();
+      for (const Setting *setting : in_force)
+        if (const Setting &now = owner.values[setting->origin.entry];
+            now.origin.location != setting->origin.location && now.value != setting->value)
+          owner.record.warnings.push_back(setting->origin.message(
               "replaced by " + now.origin.location + ", which is included further down"));
     }
 

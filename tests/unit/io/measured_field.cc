@@ -58,6 +58,7 @@ namespace
         {"0,0,1\n1,0,2\n", {"data.csv:1:", "x,y,value"}},
         {"x,y,value\n", {"no data"}},
         {"x,y,X,value\n0,0,0,1\n", {"data.csv:1:", "two columns"}},
+        {"x,y" + std::string(999, ',') + "value", {"1000 columns"}},
         {three, {"gaps", "(1, 1)"}},
         {three + "1,1,", {"data.csv:5:", "gap"}},
         {three + "1,1,NaN", {"data.csv:5:", "gap"}},
