@@ -1,10 +1,8 @@
 #include "fem/weak_form.h"
 
-#include "failures.h"
+#include "fem/well_posedness.h"
 
 #include <algorithm>
-#include <cmath>
-#include <numeric>
 
 namespace mlqs::detail
 {
@@ -65,28 +63,6 @@ namespace mlqs::detail
       LocalMatrix<Cell::n_nodes> last_mass{};
     };
 
-    /// Nothing leaves through Neumann sides but the given flux, so the control has to cancel it.
-    void check_bounds_allow_balance(const Case &problem, const NodalData &data)
-    {
-      const std::vector<double> zero(data.load.size());
-      const double needed = -std::accumulate(data.load.begin(), data.load.end(), 0.);
-      const double least = data.pointwise_control.integrate(
-          zero.data(), [](double, const Bounds &bounds) { return bounds.lower; });
-      const double most = data.pointwise_control.integrate(
-          zero.data(), [](double, const Bounds &bounds) { return bounds.upper; });
-      const auto &bound =
-          needed < least ? problem.control.lower_bound : problem.control.upper_bound;
-      const double rounding =
-          1e-12 * std::accumulate(data.load.begin(), data.load.end(), 0.,
-                                  [](double sum, double term) { return sum + std::abs(term); });
-      if (bound && (needed < least - rounding || needed > most + rounding))
-        throw InputError(
-            bound->origin().message("no control within the bounds gives a steady state: with only "
-                                    "Neumann sides and no reaction, f must integrate to " +
-                                    describe(needed) + ", but the bounds allow " + describe(least) +
-                                    " to " + describe(most)));
-    }
-
     class Integrator
     {
     public:
@@ -112,17 +88,9 @@ namespace mlqs::detail
         sample_nodes();
         integrate_cells(observer);
         for_each_edge(mesh, problem.boundary.natural_sides, [&](const Edge &e) { add_flux(e); });
-        if (problem.is_control)
-        {
-          for_each_edge(mesh, problem.control.sides, [&](const Edge &e) { add_control(e); });
-          check_control_acts();
-        }
-        if (is_nonsmooth(problem))
-          check_nodal_bounds();
+        for_each_edge(mesh, problem.control.sides, [&](const Edge &e) { add_control(e); });
         data.floating = free_nodes.size() == mesh.n_nodes() && !has_zero_order_term;
-        check_state_is_determined();
-        if (data.floating && data.structure.symmetric && is_nonsmooth(problem))
-          check_bounds_allow_balance(problem, data);
+        check_well_posed(problem, mesh, data);
         if (largest_peclet > 1)
           observer.note("Streamline diffusion added: the mesh Peclet number reaches " +
                         describe(largest_peclet));
@@ -240,7 +208,7 @@ namespace mlqs::detail
         }
         if (is_zero(weights))
           return;
-        is_observed = true;
+        data.observed = true;
         data.remainder_square += square;
         add_moments(cell, weighted_remainders, data.remainder_moments);
         sink.add(MatrixName::observation_mass, cell, observation_masses(cell, weights));
@@ -272,35 +240,6 @@ namespace mlqs::detail
         return local_mass(edge, indicator);
       }
 
-      void check_nodal_bounds() const
-      {
-        for (std::size_t node = 0; node < mesh.n_nodes(); ++node)
-          if (data.controlled[node])
-            bounds_at(problem.control, mesh.point(node));
-      }
-
-      void check_control_acts() const
-      {
-        if (std::find(data.controlled.begin(), data.controlled.end(), true) ==
-            data.controlled.end())
-          throw InputError(problem.control.region.origin().message(
-              std::string("the control region is empty: the formula is zero at every quadrature "
-                          "point of the ") +
-              (any(problem.control.sides) ? "control's sides" : "mesh") +
-              ". Enlarge the region, or refine the mesh if it is smaller than a cell"));
-      }
-
-      /// Observation can fix the constant that the equation leaves open.
-      void check_state_is_determined() const
-      {
-        if (data.floating && !is_observed)
-          throw InputError(problem.boundary.natural_sides_origin.message(
-              std::string("the problem is singular: with only Neumann sides") +
-              (problem.is_control ? ", no observation" : "") +
-              " and no reaction, any constant can be added to u. Make one side Dirichlet, or set "
-              "Robin or Reaction"));
-      }
-
       const Case &problem;
       const Mesh &mesh;
       const FreeNodes &free_nodes;
@@ -315,7 +254,6 @@ namespace mlqs::detail
       CellMasses control_masses;
       double largest_peclet = 0;
       bool has_zero_order_term = false;
-      bool is_observed = false;
     };
   } // namespace
 

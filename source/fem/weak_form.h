@@ -38,6 +38,9 @@ namespace mlqs::detail
     /// The members below are empty in a forward problem.
     std::vector<double> desired_state;
 
+    /// The observation weight is positive somewhere.
+    bool observed = false;
+
     /**
      * Let z be the desired state at the free nodes and the Dirichlet values at the others, and
      * e = u - z. Then the integral of w (u - desired)^2 is e' Mo e - 2 e' moments + square. Unlike

@@ -82,7 +82,7 @@ namespace mlqs::detail
       {
         SolverSettings step_settings = settings;
         step_settings.tolerance = loose_tolerance;
-        if (beta == final_beta && (error < small_defect || is_all_free()))
+        if (beta == final_beta && (error < small_defect || model.free_share() > 0.999))
           step_settings.tolerance =
               std::min(loose_tolerance, std::max(0.1 * accuracy() / error, 1e-8));
 
@@ -138,8 +138,6 @@ namespace mlqs::detail
 
         if (std::exchange(is_cold, false))
           beta = easy_beta();
-        else if (last.defect == 0 && is_all_free())
-          beta = final_beta;
         else if (last.defect < acceptable_defect && last.length > poor_length)
           beta = next_beta(beta, last.defect < small_defect ? beta_ratio * beta_ratio : beta_ratio);
 
@@ -159,10 +157,10 @@ namespace mlqs::detail
         const double adjoint_square = problem.nodal_data().pointwise_control.integrate(
             adjoint.begin(), [](double lambda, const Bounds &) { return lambda * lambda; });
         const double easy = 0.03 * adjoint_square / problem.misfit_squared(state);
-        return std::isfinite(easy) && last.defect > 0 ? next_beta(easy, 1) : final_beta;
+        return std::isfinite(easy) && last.defect > 0
+                   ? next_beta(std::min(easy, model.natural_beta()), 1)
+                   : final_beta;
       }
-
-      bool is_all_free() const { return model.free_share() > 0.999; }
 
       double next_beta(double present, double ratio) const
       {

@@ -8,6 +8,8 @@ namespace mlqs::detail
 {
   namespace
   {
+    constexpr unsigned int max_tilts = 6;
+
     /// Nearly minimises a convex function on (0, 1] whose derivative starts at -1.
     template <typename Derivative>
     double search_line(const Derivative &derivative)
@@ -42,6 +44,14 @@ namespace mlqs::detail
       , lines(points.n_points())
       , control_mass(problem.forward_system().stiffness.get_sparsity_pattern())
   {
+    const ControlSystem matrices = system();
+    Vector ones(matrices.load.size());
+    measure = points.integrate(ones.begin(), [](double, const Bounds &) { return 1; });
+    ones = 1;
+    const double row_size = matrices.stiffness.frobenius_norm() / ones.l2_norm();
+    beta_scale =
+        matrices.observation_mass.matrix_norm_square(ones) * measure / (2 * row_size * row_size);
+    nearly_floating = std::abs(matrices.stiffness.matrix_norm_square(ones)) < 1e-3 * row_size;
   }
 
   void ActiveSetModel::fix_control(double new_beta, const Vector &adjoint)
@@ -100,7 +110,6 @@ namespace mlqs::detail
     control_mass = 0;
     load = problem.forward_system().load;
     double free_measure = 0;
-    double measure = 0;
     points.for_each(
         [&](const auto &element)
         {
@@ -111,7 +120,6 @@ namespace mlqs::detail
             slopes[q] *= 2 * beta * lines[element.first_point + q].slope;
             offsets[q] *= lines[element.first_point + q].offset;
             free_measure += slopes[q];
-            measure += element.weights[q];
           }
           if (!is_zero(slopes))
             distribute(local_mass(element.shapes, slopes), element.indices, control_mass);
@@ -119,21 +127,16 @@ namespace mlqs::detail
             element.add_moments(offsets, load.begin());
         });
     share = free_measure / measure;
-    if (share == 0 && problem.nodal_data().floating)
-      tilt_all_lines(adjoint, measure);
+    if (share == 0 && (problem.nodal_data().floating || (nearly_floating && n_tilts < max_tilts)))
+      tilt_all_lines(adjoint);
   }
 
   /// Without a slope anywhere, nothing would fix the constant in the adjoint. A slope that is small
   /// for the smoothest modes gives a long step to search along; it shrinks if needed again.
-  void ActiveSetModel::tilt_all_lines(const Vector &adjoint, double measure)
+  void ActiveSetModel::tilt_all_lines(const Vector &adjoint)
   {
-    const ControlSystem matrices = system();
-    Vector ones(adjoint.size());
-    ones = 1;
-    const double natural_slope = std::pow(matrices.stiffness.frobenius_norm(), 2) / ones.l1_norm() /
-                                 (matrices.observation_mass.matrix_norm_square(ones) * measure);
-    n_tilts = std::min(n_tilts + 1, 6U);
-    const double slope = std::min(natural_slope, 1 / (2 * beta)) / std::pow(10, n_tilts);
+    n_tilts = std::min(n_tilts + 1, max_tilts);
+    const double slope = 1 / (2 * std::max(beta, beta_scale) * std::pow(10, n_tilts));
     points.for_each(
         [&](const auto &element)
         {

@@ -47,13 +47,21 @@ namespace mlqs::detail
     /// The share of the control's domain that is not active. Secants count in part.
     double free_share() const { return share; }
 
+    /// From the sizes of the matrices: the beta below which the control moves the smooth modes of
+    /// the state, the constant one aside.
+    double natural_beta() const { return beta_scale; }
+
   private:
     const Vector &target() const { return problem.control_system(beta).target; }
     void assemble(const Vector &adjoint);
-    void tilt_all_lines(const Vector &adjoint, double measure);
+    void tilt_all_lines(const Vector &adjoint);
 
     const DiscreteProblem &problem;
     const PointwiseControl &points;
+    double measure = 0;
+    double beta_scale = 0;
+    bool nearly_floating = false;
+
     double beta = 0;
     double share = 0;
     unsigned int n_tilts = 0;

@@ -1,0 +1,62 @@
+// Every case in parameter_files, as shipped.
+#include "regression/solve_case.h"
+#include "support/program.h"
+
+#include <gtest/gtest.h>
+
+namespace mlqs::testing
+{
+  namespace
+  {
+    /// The objectives that the program gave with UMFPACK. A forward problem has none.
+    const std::map<std::string, std::optional<double>> objectives{
+        {"beta_sweep", 1.1220371e-06},      {"boundary_control", 2.9608202e-03},
+        {"bounded_heaters", 2.7905993e-01}, {"heated_plate", 1.0027135e-01},
+        {"measured_target", 2.3320367e-04}, {"noise_control", 2.6911220e-04},
+        {"poisson_control", 8.3784826e-04}, {"poisson_forward", std::nullopt},
+        {"pollutant", 7.7253378e-04},       {"quarter_annulus", 1.5127084e-02},
+        {"sparse_actuators", 1.6890978e-02}};
+
+    TEST(SampleCases, AreAllListed)
+    {
+      for (const auto &file : std::filesystem::directory_iterator(source_file("parameter_files")))
+        EXPECT_TRUE(file.path().extension() != ".prm" || objectives.count(file.path().stem()) == 1)
+            << file.path();
+    }
+
+    class SampleCase : public ::testing::TestWithParam<decltype(objectives)::value_type>
+    {
+    protected:
+      const std::filesystem::path file =
+          source_file("parameter_files/" + GetParam().first + ".prm");
+    };
+
+    TEST_P(SampleCase, GivesItsKnownObjective)
+    {
+      const detail::Solution solution = solve_case({}, file);
+      EXPECT_LE(solution.report.residual, 1e-8);
+      EXPECT_LE(solution.newton_steps.value_or(0), 25U);
+      if (const auto &objective = GetParam().second)
+      {
+        EXPECT_NEAR(solution.objective / *objective, 1, 1e-6);
+      }
+    }
+
+    TEST_P(SampleCase, AgreesWithUmfpack)
+    {
+      const Entries coarse{"Mesh/Cells = 60, 40"};
+      const auto ours = solve_case(coarse, file);
+      const auto direct = solve_case(coarse + Entries{"Solver/Preconditioner = umfpack"}, file);
+      EXPECT_LT(relative_difference(ours.state, direct.state), 1e-6);
+      if (GetParam().second)
+      {
+        EXPECT_LT(relative_difference(ours.control, direct.control), 1e-6);
+      }
+    }
+
+    INSTANTIATE_TEST_SUITE_P(Each,
+                             SampleCase,
+                             ::testing::ValuesIn(objectives),
+                             [](const auto &each) { return each.param.first; });
+  } // namespace
+} // namespace mlqs::testing
