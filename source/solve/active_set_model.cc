@@ -44,7 +44,7 @@ namespace mlqs::detail
       , lines(points.n_points())
       , control_mass(problem.forward_system().stiffness.get_sparsity_pattern())
   {
-    const ControlSystem matrices = system();
+    const ControlSystem matrices = problem.control_system(beta);
     Vector ones(matrices.load.size());
     measure = points.integrate(ones.begin(), [](double, const Bounds &) { return 1; });
     ones = 1;
