@@ -22,10 +22,14 @@ namespace mlqs::detail
     double bytes_per_node_without_factor(const Case &problem)
     {
       if (!problem.is_control)
-        return 250;
-      const Method method = problem.solver.method;
-      const double krylov = method == Method::cg || method == Method::minres ? 300 : 0;
-      return krylov + (is_nonsmooth(problem) ? 630 : has_equal_masses(problem) ? 440 : 510);
+        return 220;
+      const SolverSettings &solver = problem.solver;
+      const bool keeps_many_vectors = solver.method == Method::cg ||
+                                      solver.method == Method::minres ||
+                                      solver.preconditioner == Kind::schur_matching;
+      return (keeps_many_vectors ? 330 : 0) + (is_nonsmooth(problem)       ? 780
+                                               : has_equal_masses(problem) ? 330
+                                                                           : 580);
     }
 
     double line_factor_bytes_per_node(const Case &problem, const GridShape &grid)
@@ -63,7 +67,7 @@ namespace mlqs::detail
       case Kind::schur_formed:
         return 8000 * nodes;
       case Kind::amg:
-        return mpi_bytes + (problem.is_control ? 550 : 400) * nodes;
+        return mpi_bytes + (problem.is_control ? 950 : 450) * nodes;
       case Kind::umfpack:
         return (problem.is_control ? 820 : 225) * dissection_levels * nodes;
       default:

@@ -56,6 +56,18 @@ namespace mlqs::detail
       return list_items(text, ",;");
     }
 
+    /// "1e2,1" shows that this writer separates values by commas alone.
+    bool has_bare_comma_after_exponent(std::string_view text)
+    {
+      const std::vector<Token> tokens = tokenize(text);
+      for (std::size_t i = 0; i + 2 < tokens.size(); ++i)
+        if (tokens[i].kind == Token::number &&
+            tokens[i].text.find_first_of("eE") != std::string::npos && tokens[i + 1].text == "," &&
+            tokens[i + 2].kind == Token::number && !tokens[i + 2].follows_space)
+          return true;
+      return false;
+    }
+
     /// Turns the sign in "64 x 32" or "64x32" into a comma.
     std::string with_comma_for_times(std::string text)
     {
@@ -175,7 +187,8 @@ namespace mlqs::detail
 
   std::vector<double> ValueReader::numbers() const
   {
-    refuse_decimal_comma(text);
+    if (!has_bare_comma_after_exponent(text))
+      refuse_decimal_comma(text);
     if (const Parts words = words_of(text, " ");
         words.size() > 1 && to_number(words[0]) && to_number(words[1]))
       refuse("Separate the values of a list with commas");
@@ -222,14 +235,14 @@ namespace mlqs::detail
 
   std::vector<Coordinates> ValueReader::points() const
   {
+    const Parts items = list_items(text, ";");
+    // "0,5; 0,25" is one point with decimal commas, or two points.
+    if (items.size() % 2 == 0 && text.find('.') == std::string::npos)
+      refuse_decimal_comma(text);
     std::vector<Coordinates> result;
-    for (const std::string &item : list_items(text, ";"))
-    {
-      // "0,5; 0,25" is one point with decimal commas, or two points.
-      if (item != "0,0" && item != "0,1" && item != "1,0" && item != "1,1")
-        refuse_decimal_comma(item);
+    result.reserve(items.size());
+    for (const std::string &item : items)
       result.push_back(point_in(item));
-    }
     return result;
   }
 

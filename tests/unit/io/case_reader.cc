@@ -52,7 +52,7 @@ namespace
                                 "Solver/Block size = 28",
                                 "Output/Directory = there",
                                 "Output/Formats = CSV",
-                                "Output/Probes = 0,0; (29, 30);",
+                                "Output/Probes = 0, 0; (29, 30);",
                                 "Output/Exact state = 31",
                                 "Output/Exact control = 32"})
                        .problem;
@@ -123,6 +123,17 @@ namespace
     for (const std::string text : {"-1,-2", "-1 -2", "(\u22121, \u20132)", "-min(1, n), -2"})
       EXPECT_EQ(with("Mesh/Lower corner = " + text).mesh.lower_corner, (Coordinates{-1, -2}))
           << text;
+  }
+
+  TEST(CaseReader, TakesBareCommasWhereTheyCannotBeDecimal)
+  {
+    EXPECT_EQ(with("Objective/Beta = 1e2,1,1e-2").objective.betas,
+              (std::vector<double>{100, 1, 0.01}));
+    EXPECT_EQ(with("Output/Probes = 2,3").output.probes, (std::vector<Coordinates>{{2, 3}}));
+    EXPECT_EQ(with("Output/Probes = 0.5,1; 1,1").output.probes,
+              (std::vector<Coordinates>{{0.5, 1}, {1, 1}}));
+    EXPECT_TRUE(mentions(refusal_of(file_with("Output/Probes = 0,1; 0,1")), {"ambiguous"}));
+    EXPECT_TRUE(mentions(refusal_of(file_with("Objective/Beta = 1e2, 1,5")), {"ambiguous"}));
   }
 
   TEST(CaseReader, ConstantsAreFormulasInThoseBefore)
