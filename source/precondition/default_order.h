@@ -34,6 +34,7 @@ namespace mlqs::detail
       return physics == Physics::waves ? 2 * scalar + 22 : 2 * scalar + 2;
     if (physics == Physics::diffusion)
       return what == Operator::schur_factor ? scalar + 3 : scalar;
-    return what == Operator::stiffness ? scalar + 19 : scalar + 11;
+    return physics == Physics::convection && what == Operator::stiffness ? scalar + 19
+                                                                         : scalar + 11;
   }
 } // namespace mlqs::detail

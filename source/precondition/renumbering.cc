@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <array>
 #include <climits>
+#include <utility>
 
 namespace mlqs
 {
@@ -24,12 +25,20 @@ namespace mlqs
                               "as the rows and columns of one grid, without holes or notches.");
     }
 
-    /// The unknowns of a cell, in order around it.
-    std::array<Index, 4> corners(const DoFHandler::cell_iterator &cell)
+    struct Cell
+    {
+      /// The unknowns, in order around the cell.
+      std::array<Index, 4> corners;
+      std::array<unsigned int, 4> faces;
+      bool reached = false;
+    };
+
+    Cell describe(const DoFHandler::active_cell_iterator &cell)
     {
       const auto at = [&cell](unsigned int vertex)
       { return cell->vertex_dof_index(vertex, 0, cell->active_fe_index()); };
-      return {at(0), at(1), at(3), at(2)};
+      return {{at(0), at(1), at(3), at(2)},
+              {cell->face_index(0), cell->face_index(1), cell->face_index(2), cell->face_index(3)}};
     }
 
     void check_cells(const DoFHandler &dof_handler)
@@ -60,45 +69,40 @@ namespace mlqs
       explicit Layout(const DoFHandler &dof_handler)
           : positions(dof_handler.n_dofs(), unplaced)
       {
-        const DoFHandler::cell_iterator first = dof_handler.begin_active();
+        // After anisotropic refinement a cell's neighbor() need not be active, but faces are
+        // shared.
+        std::vector<Cell> cells;
+        std::vector<std::array<std::size_t, 2>> cells_at_face(
+            dof_handler.get_triangulation().n_raw_faces(), {none, none});
+        for (const auto &cell : dof_handler.active_cell_iterators())
+        {
+          cells.push_back(describe(cell));
+          for (const unsigned int face : cells.back().faces)
+            cells_at_face[face] = {cells.size() - 1, cells_at_face[face][0]};
+        }
+
         const std::array<Position, 4> square{{{0, 0}, {1, 0}, {1, 1}, {0, 1}}};
         for (std::size_t k = 0; k < 4; ++k)
-          place(corners(first)[k], square[k]);
-
-        std::vector<bool> seen(dof_handler.get_triangulation().n_active_cells());
-        seen[first->active_cell_index()] = true;
-        for (std::vector<DoFHandler::cell_iterator> pending{first}; !pending.empty();)
+          place(cells[0].corners[k], square[k]);
+        cells[0].reached = true;
+        for (std::vector<std::size_t> pending{0}; !pending.empty();)
         {
-          const DoFHandler::cell_iterator cell = pending.back();
+          const Cell &cell = cells[pending.back()];
           pending.pop_back();
-          for (const unsigned int face : cell->face_indices())
-          {
-            if (cell->at_boundary(face))
-              continue;
-            DoFHandler::cell_iterator neighbour = cell->neighbor(face);
-            while (neighbour->has_children()) // It was split along this face alone.
-              neighbour = touching_child(neighbour, cell->face_index(face));
-            if (seen[neighbour->active_cell_index()])
-              continue;
-            seen[neighbour->active_cell_index()] = true;
-            continue_across(corners(cell), corners(neighbour));
-            pending.push_back(neighbour);
-          }
+          for (const unsigned int face : cell.faces)
+            for (const std::size_t next : cells_at_face[face])
+              if (next != none && !std::exchange(cells[next].reached, true))
+              {
+                continue_across(cell.corners, cells[next].corners);
+                pending.push_back(next);
+              }
         }
       }
 
       std::vector<Position> positions;
 
     private:
-      static DoFHandler::cell_iterator touching_child(const DoFHandler::cell_iterator &parent,
-                                                      unsigned int face_index)
-      {
-        const DoFHandler::cell_iterator first = parent->child(0);
-        for (const unsigned int face : first->face_indices())
-          if (first->face_index(face) == face_index)
-            return first;
-        return parent->child(1);
-      }
+      static constexpr std::size_t none = -1;
 
       void place(Index unknown, const Position &position)
       {

@@ -104,9 +104,10 @@ namespace mlqs::detail
 
       bool strengthen(const std::string &cause)
       {
-        const std::string change = strategy.strengthen();
+        const std::string change = strategy.strengthen(preconditioner.max_order);
+        report.preconditioner = strategy.preconditioner_name();
         if (!change.empty())
-          observer.note(cause + " Raising " + change + " and factorising again.");
+          observer.note(cause + " " + change);
         return !change.empty();
       }
 
@@ -207,6 +208,8 @@ namespace mlqs::detail
           }
           else if (exhausted)
             report.diagnosis = diagnose_limit(rule);
+          else if (verdict == Verdict::slow && credible_floor() >= report.residual)
+            rule.expect_steps(strategy.expected_steps()); // No factor would do better.
           else if (stuck || verdict == Verdict::slow)
           {
             const std::string cause = describe(verdict, rule);
@@ -222,12 +225,18 @@ namespace mlqs::detail
         observer.progress("Solving", 1);
       }
 
+      double credible_floor() const
+      {
+        const double floor = system.rounding_floor(solution.data());
+        return floor <= highest_credible_floor ? floor : 0;
+      }
+
       bool residual_is_small()
       {
         if (report.residual <= settings.tolerance)
           return true;
-        const double floor = system.rounding_floor(solution.data());
-        if (!(report.residual <= floor && floor <= highest_credible_floor))
+        const double floor = credible_floor();
+        if (!(report.residual <= floor))
           return false;
         observer.note("The residual " + two_digits(report.residual) +
                       " is above the tolerance but at round-off's floor of " + two_digits(floor) +

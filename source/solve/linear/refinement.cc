@@ -30,16 +30,23 @@ namespace mlqs::detail
                            double *solution,
                            double *residual)
   {
-    rule.start_cycle(rule.history().back());
+    double own_residual = rule.history().back();
+    rule.start_cycle(own_residual);
     for (double previous = HUGE_VAL;;)
     {
       preconditioner(residual, residual);
       Step step = add_correction(system, solution, residual);
-      step.own_residual = step.residual = system.residual(solution, residual);
-      if (const Verdict verdict = rule.judge(step); verdict != Verdict::proceed)
+      step.residual = system.residual(solution, residual);
+      const double size = std::hypot(step.update_norm[0], step.update_norm[1]);
+
+      // At round-off's floor the residual stands still, and the corrections tell the rate.
+      const double rate = step.residual / rule.history().back();
+      const double floor =
+          previous < HUGE_VAL && rate > slowest_rate / 5 ? system.rounding_floor(solution) : 0;
+      step.own_residual = own_residual *= step.residual <= floor ? size / previous : rate;
+      if (const Verdict verdict = rule.judge(step, floor); verdict != Verdict::proceed)
         return verdict;
 
-      const double size = std::hypot(step.update_norm[0], step.update_norm[1]);
       if (!(size < slowest_rate * previous))
         return Verdict::restart;
       previous = size;

@@ -10,6 +10,9 @@ namespace mlqs::detail
 {
   namespace
   {
+    /// It needs about 2 GB for these.
+    constexpr std::size_t most_unknowns_for_umfpack = 600'000;
+
     PreconditionerKind choose_kind(const SolverSettings &settings,
                                    const ProblemStructure &structure)
     {
@@ -78,12 +81,13 @@ namespace mlqs::detail
     current.block_size = settings.block_size;
     current.n_threads = settings.n_threads;
 
-    // Only GMRES is flexible enough for the rounding of a single-precision factor.
+    // Only GMRES is flexible enough for the rounding of a single-precision factor. Waves make some
+    // pivots small, which magnifies it.
+    const Physics physics = physics_of(structure);
     const bool high_contrast = has_high_contrast(system);
-    if (method() != Method::gmres || high_contrast)
+    if (method() != Method::gmres || high_contrast || physics == Physics::waves)
       current.precision = Precision::double_precision;
 
-    const Physics physics = physics_of(structure);
     const bool as_published = settings.block_size == 1 || method() == Method::direct;
     current.weighting = as_published ? Weighting::uniform : default_weighting(physics);
 
@@ -96,6 +100,13 @@ namespace mlqs::detail
     if (settings.truncation_tolerance > 0)
       order *= 4;
     current.max_order = settings.max_order > 0 ? settings.max_order : order;
+
+    // Near-singular pivots also magnify the round-off in the faintest states, so those are dropped.
+    const bool all_automatic = settings.max_order == 0 && settings.truncation_tolerance == 0;
+    if (all_automatic && physics == Physics::waves && components == 2 && method() == Method::gmres)
+      current.truncation_tolerance = 1e-5;
+    may_fall_back = all_automatic && settings.preconditioner == PreconditionerKind::automatic &&
+                    system.size() <= most_unknowns_for_umfpack;
 
     // Half a line is the rank of an exact factor. Memory grows with the order, so on large grids
     // it is raised less far.
@@ -135,9 +146,14 @@ namespace mlqs::detail
            current.weighting == Weighting::smooth;
   }
 
+  bool Strategy::can_fall_back() const
+  {
+    return uses_line_factorization() && may_fall_back;
+  }
+
   unsigned int Strategy::expected_steps() const
   {
-    if (!can_raise_precision() && !can_raise_order())
+    if (!can_raise_precision() && !can_raise_order() && !can_fall_back())
       return 0;
     // The other combinations take more steps even with an exact factor.
     if (method() == Method::gmres && kind() != PreconditionerKind::schur_matching)
@@ -145,8 +161,16 @@ namespace mlqs::detail
     return method() == Method::minres ? 90 : 45;
   }
 
-  std::string Strategy::strengthen()
+  std::string Strategy::strengthen(unsigned int order_in_use)
   {
+    const bool order_would_help =
+        can_raise_order() && (order_in_use == 0 || order_in_use >= current.max_order);
+    if (can_fall_back() && !order_would_help && !can_raise_precision())
+    {
+      chosen_kind = PreconditionerKind::umfpack;
+      return "More order would not help: changing to umfpack, which pivots across lines.";
+    }
+
     std::string change;
     if (can_raise_order())
     {
@@ -154,13 +178,15 @@ namespace mlqs::detail
       change =
           "the order from " + std::to_string(current.max_order) + " to " + std::to_string(raised);
       current.max_order = raised;
+      if (settings.truncation_tolerance == 0)
+        current.truncation_tolerance /= 10;
     }
     if (can_raise_precision())
     {
       change += (change.empty() ? "" : " and ") + std::string("the precision to double");
       current.precision = Precision::double_precision;
     }
-    return change;
+    return change.empty() ? "" : "Raising " + change + " and factorising again.";
   }
 
   std::string Strategy::advice() const

@@ -25,9 +25,10 @@ namespace mlqs::detail
     /// The steps beyond which strengthen() pays, or zero if it can do nothing.
     unsigned int expected_steps() const;
 
-    /// Raises the precision or an automatic order. Returns the change in words, or "" if there is
-    /// nothing left to raise.
-    std::string strengthen();
+    /// Raises the precision or an automatic order, or as a last resort turns to UMFPACK. It takes
+    /// the order that the last factor reached, or zero if there was none. Returns a sentence that
+    /// tells the change, or "" if there is nothing left to try.
+    std::string strengthen(unsigned int order_in_use);
 
     /// What the user can change when the solve has failed.
     std::string advice() const;
@@ -36,11 +37,13 @@ namespace mlqs::detail
     bool uses_line_factorization() const;
     bool can_raise_precision() const;
     bool can_raise_order() const;
+    bool can_fall_back() const;
 
     const SolverSettings settings;
     Method chosen_method;
     PreconditionerKind chosen_kind;
     FactorizationSettings current;
     unsigned int order_limit = 0;
+    bool may_fall_back = false;
   };
 } // namespace mlqs::detail
