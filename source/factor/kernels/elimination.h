@@ -87,7 +87,11 @@ namespace mlqs::detail::MLQS_KERNELS
       order += neighbours[n]->order + c;
     }
     const Matrices<P> scales = workspace.matrices(n_blocks, m, 2);
-    choose_scales<c>(scales, own[0], memory.couplings, n_neighbours, n_blocks);
+    front.balance = c == 2 && n_neighbours == 1
+                        ? choose_balance(FrontMemory<P>(layout, truncation, *neighbours[0]).inverse,
+                                         neighbours[0]->balance, layout.n_nodes)
+                        : 1;
+    choose_scales<c>(scales, own[0], memory.couplings, n_neighbours, n_blocks, front.balance);
 
     const LineMatrix<P> complement(layout, workspace.matrices(n_blocks, m, m), order, workspace);
     for (int s = 0; s < n_sides; ++s)

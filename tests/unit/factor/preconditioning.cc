@@ -69,6 +69,22 @@ namespace mlqs::testing
     EXPECT_LT(error_after(4, assemble({40, 700}, Coefficients{})), 1e-8);
   }
 
+  TEST(Factor, PassesResonancesWhereOnlyControlActs)
+  {
+    const GridShape square{123, 123};
+    const double s = 2e4;
+    const auto waves = assemble(square, Coefficients{1, 1, 0, 0, -1600});
+    const auto everywhere = assemble(square, Coefficients{0, 0, 0, 0, s});
+    const auto corner = assemble(square,
+                                 [s](double x, double y) {
+                                   return Coefficients{0, 0, 0, 0, x < 0.25 && y < 0.25 ? s : 0};
+                                 });
+    FactorizationSettings settings = with_order(32, Weighting::uniform);
+    settings.precision = Precision::double_precision;
+    EXPECT_LT(error_after(3, coupled(waves, corner, everywhere), settings), 1e-6);
+    EXPECT_LT(error_after(3, coupled(waves, everywhere, corner), settings), 1e-6);
+  }
+
   TEST(Factor, ImprovesWithTheOrder)
   {
     const auto laplace = assemble(grid, Coefficients{});
