@@ -86,7 +86,6 @@ namespace
               report = mlqs::detail::solve(system, settings, silent, state);
           });
       cpu_seconds += static_cast<double>(std::clock() - cpu_start) / CLOCKS_PER_SEC;
-      last_residual = recompute_residual(system, state, adjoint);
       ++n_solves;
       return report;
     }
@@ -94,7 +93,6 @@ namespace
     Peer peer;
     double seconds = 0;
     double cpu_seconds = 0;
-    double last_residual = 0;
     unsigned int n_solves = 0;
   };
 
@@ -129,12 +127,19 @@ namespace
     }
 
   private:
+    /// The residual in the report is not the linear solver's own.
     SolveReport solve(TimedSolver &solver, const SolverSettings &settings, double beta)
     {
+      const auto solve_linear = [&](const auto &system)
+      {
+        SolveReport report = solver.solve(system, settings, state, adjoint);
+        report.residual = recompute_residual(system, state, adjoint);
+        return report;
+      };
       if (!problem.is_control)
-        return solver.solve(discrete.forward_system(), settings, state, adjoint);
+        return solve_linear(discrete.forward_system());
       if (!is_nonsmooth(problem))
-        return solver.solve(discrete.control_system(beta), settings, state, adjoint);
+        return solve_linear(discrete.control_system(beta));
       const LinearSolve step = [&](auto &...arguments) { return solver.solve(arguments...); };
       return solve_by_active_sets(discrete, beta, {}, settings, step, silent, state, adjoint).total;
     }
@@ -157,7 +162,7 @@ namespace
       const SolveReport report =
           solve(solver, settings, request.value("beta", problem.objective.betas.front()));
       set_time_limit(0);
-      if (!report.converged || !(solver.last_residual <= problem.solver.tolerance))
+      if (!report.converged || !(report.residual <= problem.solver.tolerance))
         return {{"failure", "no convergence"}};
 
       Json reply{{"setup", solver.seconds - report.solve_seconds},
@@ -166,7 +171,7 @@ namespace
                  {"iterations", report.iterations},
                  {"linear solves", solver.n_solves},
                  {"order", report.max_order},
-                 {"residual", solver.last_residual},
+                 {"residual", report.residual},
                  {"peak bytes", memory.peak_bytes()}};
       if (request.value("role", "") == "reference")
         std::copy(adjoint.begin(), adjoint.end(), std::copy(state.begin(), state.end(), reference));
