@@ -15,8 +15,8 @@ PROBLEMS = ["forward", "poisson_large_beta", "poisson", "smooth", "jump", "conve
             "bounded"]
 OURS: Record = {"solver": "mlqs"}
 
-MOST_REPETITIONS = 5
-SECONDS_TO_REPEAT = 3
+USUAL_REPETITIONS = 3
+SECONDS_TO_REPEAT = 2
 # Seconds, unless a request has its own.
 TIME_LIMIT = 300
 
@@ -67,9 +67,9 @@ class Timing:
         return float(max(run[key] for run in self.runs))
 
     def wants_another(self, least: int) -> bool:
-        if self.failure or len(self.runs) >= MOST_REPETITIONS:
-            return False
-        return len(self.runs) < least or len(self.runs) * self.seconds < SECONDS_TO_REPEAT
+        count = len(self.runs)
+        return not self.failure and (
+            count < least or count < USUAL_REPETITIONS and count * self.seconds < SECONDS_TO_REPEAT)
 
 
 class Bench:

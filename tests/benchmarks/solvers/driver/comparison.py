@@ -38,7 +38,9 @@ def race(plan: Plan, problem: str, factor: float, rivals: dict[str, Record]) -> 
         if factor == 1:
             # The headline ratio should not rest on a single run.
             best = algebraic_peers(timings)[0]
-            bench.repeat({name: requests[name] for name in ("mlqs", best)}, timings, least=3)
+            quick = not timings[best].failure and timings[best].seconds < 6
+            bench.repeat({name: requests[name] for name in ("mlqs", best)}, timings,
+                         least=5 if quick else 3)
         bench.show(timings)
     return timings
 

@@ -10,7 +10,7 @@ from .plan import Plan
 
 def time_ours(bench: Bench, requests: dict[str, Record]) -> dict[str, Timing]:
     """These parts have nothing to report if a solve fails."""
-    timings = bench.time(requests, least=3)
+    timings = bench.time(requests, least=5 if bench.cells < 2000 else 3)
     for name, timing in timings.items():
         if timing.failure:
             raise RuntimeError(f"{bench.name}, {name}: {timing.failure}")
