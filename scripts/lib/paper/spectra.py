@@ -16,7 +16,9 @@ def off_diagonal_singular_values(n: int) -> Field:
     schur = diagonal
     for _ in range(n - 1):
         schur = diagonal - 1 / schur
-    waves = np.sqrt(2 / (n + 1)) * np.sin(np.outer(np.arange(1, n + 1), angles(n)))
+    # Whole periods are removed in integers: the round-off of a large angle would show as rank.
+    phases = np.outer(np.arange(1, n + 1), np.arange(1, n + 1)) % (2 * (n + 1))
+    waves = np.sqrt(2 / (n + 1)) * np.sin(np.pi * phases / (n + 1))
     block = (waves[n // 2:] * schur) @ waves[:n // 2].T
     return np.asarray(np.linalg.svd(block, compute_uv=False), dtype=np.float64)
 
