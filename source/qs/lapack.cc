@@ -149,7 +149,7 @@ namespace mlqs::qs::detail
   }
 
   template <typename Number>
-  auto Lapack<Number>::svd(Matrix a) -> LeftSingularVectors
+  auto Lapack<Number>::svd(const Matrix &a) -> LeftSingularVectors
   {
     const auto [m, n] = sizes(a);
     const int k = std::min(m, n), work_size = 5 * (m + n), one = 1;
@@ -157,11 +157,15 @@ namespace mlqs::qs::detail
     if (k == 0)
       return result;
 
-    Number *u = result.vectors.begin(), *work = workspace<Number>(work_size);
+    // The zgemv of OpenBLAS 0.3.21 reads one step past the end of a row, so both arrays are
+    // followed by a spare column.
+    Number *copy = workspace<Number>(m * (n + 1) + work_size + m), *work = copy + m * (n + 1);
+    Number *u = result.vectors.begin();
+    std::copy(a.begin(), a.end(), copy);
     int info = 0;
     const auto call = [&, m = m, n = n](auto *gesvd, auto... real_work)
     {
-      gesvd("S", "N", &m, &n, a.begin(), &m, result.values.data(), u, &m, nullptr, &one, work,
+      gesvd("S", "N", &m, &n, copy, &m, result.values.data(), u, &m, nullptr, &one, work,
             &work_size, real_work..., &info, 1, 1);
     };
     if constexpr (std::is_same_v<Number, double>)
@@ -185,7 +189,7 @@ namespace mlqs::qs::detail
       int *pivots = workspace<int>(n);
       routine<Number>(dgetrf_, zgetrf_)(&n, &n, a.begin(), &n, pivots, &info);
       if (info == 0)
-        routine<Number>(dgetri_, zgetri_)(&n, a.begin(), &n, pivots, workspace<Number>(n), &n,
+        routine<Number>(dgetri_, zgetri_)(&n, a.begin(), &n, pivots, workspace<Number>(n + 1), &n,
                                           &info);
     }
     if (info != 0)

@@ -31,7 +31,7 @@ namespace mlqs::qs::detail
     /// The factor r has as many rows as the shorter side of `a`; q is square if `complete`.
     static QR qr(Matrix a, bool complete = false);
 
-    static LeftSingularVectors svd(Matrix a);
+    static LeftSingularVectors svd(const Matrix &a);
 
     /// Throws SingularPivot.
     static Matrix inverse(Matrix a);

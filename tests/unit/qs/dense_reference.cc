@@ -109,11 +109,14 @@ namespace mlqs::reference
     return a;
   }
 
-  std::vector<double> singular_values(Dense a)
+  std::vector<double> singular_values(const Dense &a)
   {
+    // The zgemv of OpenBLAS 0.3.21 reads one step past the end of a row.
+    Dense padded(a.rows(), a.columns() + 1);
+    place(padded, 0, 0, a);
     std::vector<double> values(std::min(a.rows(), a.columns()));
     if (!values.empty())
-      require(LAPACKE_zgesdd(LAPACK_COL_MAJOR, 'N', rows(a), columns(a), a.begin(), rows(a),
+      require(LAPACKE_zgesdd(LAPACK_COL_MAJOR, 'N', rows(a), columns(a), padded.begin(), rows(a),
                              values.data(), nullptr, 1, nullptr, 1) == 0);
     return values;
   }

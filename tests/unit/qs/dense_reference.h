@@ -19,7 +19,7 @@ namespace mlqs::reference
 
   Dense solve(Dense a, Dense right_hand_sides);
   Dense cholesky(Dense a);
-  std::vector<double> singular_values(Dense a);
+  std::vector<double> singular_values(const Dense &a);
   double norm(const Dense &a);
 
   /// The norm of the difference, relative to that of `expected` unless that is zero.
