@@ -42,8 +42,10 @@ namespace mlqs::testing
 
     add("Diffusion jump of 1e6").equation.diffusion = {
         formula("if(abs(x-0.5)<0.2 && abs(y-0.5)<0.2, 1e6, 1)")};
-    add("Anisotropy 1e4 along x").equation.diffusion = {formula("1"), formula("0"), formula("1e-4")};
-    add("Anisotropy 1e4 along y").equation.diffusion = {formula("1e-4"), formula("0"), formula("1")};
+    add("Anisotropy 1e4 along x").equation.diffusion = {formula("1"), formula("0"),
+                                                        formula("1e-4")};
+    add("Anisotropy 1e4 along y").equation.diffusion = {formula("1e-4"), formula("0"),
+                                                        formula("1")};
 
     Case &flow = add("Recirculating flow");
     flow.equation.diffusion = {formula("1e-3")};
@@ -75,6 +77,6 @@ namespace mlqs::testing
   inline double relative_error(dealii::Vector<double> value, const dealii::Vector<double> &exact)
   {
     value -= exact;
-    return value.linfty_norm() == 0 ? 0 : value.l2_norm() / exact.l2_norm();
+    return value.all_zero() ? 0 : value.l2_norm() / exact.l2_norm();
   }
 } // namespace mlqs::testing

@@ -90,6 +90,7 @@ namespace
       std::printf(" %u |", report.iterations);
     }
     std::printf(" %.0e | %.0e |\n", state_error, control_error);
+    std::fflush(stdout);
     return passed;
   }
 } // namespace

@@ -195,7 +195,7 @@ namespace
     rotated.mesh.clear();
     std::vector<CellData<2>> cells(2);
     cells[0].vertices = {0, 1, 3, 4};
-    cells[1].vertices = {4, 1, 5, 2};
+    cells[1].vertices = {2, 5, 1, 4};
     rotated.mesh.create_triangulation({{0, 0}, {1, 0}, {2, 0}, {0, 1}, {1, 1}, {2, 1}}, cells, {});
     Program stretched(0);
     for (const auto &cell : stretched.mesh.active_cell_iterators())

@@ -1,0 +1,23 @@
+# Fails unless each C++ block of doc/library.md stands in an example, spacing apart.
+file(GLOB sources ${ROOT}/examples/*/*.cc)
+foreach(source IN LISTS sources)
+  file(READ ${source} text)
+  string(APPEND examples "${text}")
+endforeach()
+file(READ ${ROOT}/doc/library.md manual)
+foreach(name examples manual)
+  string(REGEX REPLACE "[ \n]" "" ${name} "${${name}}")
+  string(REPLACE ";" "," ${name} "${${name}}") # It would split the list below.
+endforeach()
+
+string(REGEX MATCHALL "```cpp[^`]+" quotes "${manual}")
+if(NOT quotes)
+  message(FATAL_ERROR "The manual quotes no code.")
+endif()
+foreach(quote IN LISTS quotes)
+  string(REPLACE "```cpp" "" quote "${quote}")
+  string(FIND "${examples}" "${quote}" position)
+  if(position EQUAL -1)
+    message(FATAL_ERROR "No example holds this quotation: ${quote}")
+  endif()
+endforeach()
