@@ -188,7 +188,7 @@ namespace mlqs::detail
       print("Residual history: " + history_text(report.residual_history), &std::cerr);
   }
 
-  void Log::conclude(const std::vector<Step> &steps)
+  void Log::conclude(const std::vector<FinishedStep> &steps)
   {
     if (steps.size() > 1)
       note("\n" + table_row({"Beta", "Misfit", "Control norm", "Objective", "Iterations"}));

@@ -26,7 +26,7 @@ namespace mlqs::detail
     void describe(const Case &problem, const Solution &solution);
 
     /// The table of a sweep, the times and the peak memory.
-    void conclude(const std::vector<Step> &steps);
+    void conclude(const std::vector<FinishedStep> &steps);
 
     const std::string &text() const { return transcript; }
 

@@ -136,14 +136,17 @@ namespace mlqs::detail
         const std::string_view next = without_comment(lines.peek());
         if (next.empty())
           return;
-        const std::string cause = location(lines.number()) + ": the comment ends in a backslash";
-        const std::string line = "line " + std::to_string(lines.number() + 1);
+        const auto message = [this](const char *before, const char *after)
+        {
+          return location(lines.number()) + ": the comment ends in a backslash" + before +
+                 " line " + std::to_string(lines.number() + 1) + after;
+        };
         if (Statement(next).is_known())
-          return owner.record.warnings.push_back(cause + "; " + line + " is read all the same");
+          return owner.record.warnings.push_back(message(";", " is read all the same"));
         if (!is_whole_line)
-          throw InputError(cause + ", which would hide " + line +
-                           "; to continue a value, put the backslash before the comment");
-        owner.record.warnings.push_back(cause + ", so " + line + " is a comment too");
+          throw InputError(message(", which would hide",
+                                   "; to continue a value, put the backslash before the comment"));
+        owner.record.warnings.push_back(message(", so", " is a comment too"));
         continued = ends_with(trim(lines.next()), "\\");
       }
     }

@@ -34,7 +34,7 @@ namespace mlqs::detail
         json["probes"].push_back({{"x", probe.x}, {"y", probe.y}, {"u", probe.u}, {"f", probe.f}});
     }
 
-    Json step_json(const Case &problem, const Step &step)
+    Json step_json(const Case &problem, const FinishedStep &step)
     {
       const auto &[solution, seconds] = step;
       const SolveReport &report = solution.report;
@@ -93,7 +93,7 @@ namespace mlqs::detail
     }
   }
 
-  std::string pvd_text(const Case &problem, const std::vector<Step> &steps)
+  std::string pvd_text(const Case &problem, const std::vector<FinishedStep> &steps)
   {
     // The time is the number of the step: ParaView sorts by it, and beta usually falls.
     std::string text = "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n"
@@ -104,7 +104,7 @@ namespace mlqs::detail
     return text + "  </Collection>\n</VTKFile>\n";
   }
 
-  std::string sweep_table_text(const std::vector<Step> &steps)
+  std::string sweep_table_text(const std::vector<FinishedStep> &steps)
   {
     std::string text = "beta,alpha,misfit,control_norm,objective,iterations\n";
     for (const auto &[solution, seconds] : steps)
@@ -116,7 +116,7 @@ namespace mlqs::detail
     return text;
   }
 
-  std::string summary_text(const Case &problem, const std::vector<Step> &steps)
+  std::string summary_text(const Case &problem, const std::vector<FinishedStep> &steps)
   {
     const std::size_t n_steps = problem.objective.betas.size();
     Json json{{"format_version", 1},
@@ -128,7 +128,7 @@ namespace mlqs::detail
     json.update(step_json(problem, steps.back()));
     json["peak_memory_bytes"] = peak_memory_bytes();
     if (n_steps > 1)
-      for (const Step &step : steps)
+      for (const FinishedStep &step : steps)
         json["sweep"].push_back(step_json(problem, step));
     return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
   }

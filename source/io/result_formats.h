@@ -15,10 +15,10 @@ namespace mlqs::detail
   void write_csv(std::ostream &out, const Nodes &nodes, const Solution &solution);
 
   /// ParaView's list of the steps of a sweep.
-  std::string pvd_text(const Case &problem, const std::vector<Step> &steps);
+  std::string pvd_text(const Case &problem, const std::vector<FinishedStep> &steps);
 
   /// Misfit against control cost.
-  std::string sweep_table_text(const std::vector<Step> &steps);
+  std::string sweep_table_text(const std::vector<FinishedStep> &steps);
 
-  std::string summary_text(const Case &problem, const std::vector<Step> &steps);
+  std::string summary_text(const Case &problem, const std::vector<FinishedStep> &steps);
 } // namespace mlqs::detail

@@ -45,6 +45,6 @@ namespace mlqs::detail
     OutputDirectory directory;
     Stopwatch clock;
     Seconds seconds;
-    std::vector<Step> steps;
+    std::vector<FinishedStep> steps;
   };
 } // namespace mlqs::detail

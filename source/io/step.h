@@ -32,7 +32,7 @@ namespace mlqs::detail
   };
 
   /// What is kept of the solve for one value of beta.
-  struct Step
+  struct FinishedStep
   {
     /// Without its fields.
     Solution solution;
