@@ -50,7 +50,7 @@ namespace mlqs::detail
     Parts tuple_parts(std::string_view text)
     {
       text = without_brackets(text);
-      const Parts words = words_of(text, " ");
+      Parts words = words_of(text, " ");
       if (words.size() == 2 && to_number(words[0]) && to_number(words[1]) && words[1][0] != '+')
         return words;
       return list_items(text, ",;");
