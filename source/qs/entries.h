@@ -10,9 +10,9 @@
 namespace mlqs::qs::detail
 {
   template <typename Entry>
-  constexpr bool is_nested = false;
+  inline constexpr bool is_nested = false;
   template <typename Number, int levels>
-  constexpr bool is_nested<Nested<Number, levels>> = true;
+  inline constexpr bool is_nested<Nested<Number, levels>> = true;
 
   /// The relative rounding error to expect from a sweep through this many rows.
   inline double round_off(std::size_t n_rows)
