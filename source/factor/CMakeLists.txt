@@ -9,6 +9,13 @@ function(mlqs_add_kernels name)
   target_compile_definitions(mlqs_kernels_${name} PRIVATE MLQS_KERNELS=${name})
   target_compile_options(mlqs_kernels_${name} PRIVATE
     -O2 -ffp-contract=fast -fno-math-errno ${ARGN})
+  # With every check on every access, the unrolled loops take minutes to compile. AddressSanitizer
+  # still checks each address.
+  if(CMAKE_CXX_FLAGS MATCHES "sanitize" AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+    target_compile_options(mlqs_kernels_${name} PRIVATE
+      -fno-sanitize=null,alignment,pointer-overflow,object-size
+      -fno-sanitize-address-use-after-scope --param=asan-instrumentation-with-call-threshold=0)
+  endif()
   target_sources(mlqs_core PRIVATE $<TARGET_OBJECTS:mlqs_kernels_${name}>)
 endfunction()
 
