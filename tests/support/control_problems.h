@@ -70,6 +70,8 @@ namespace mlqs::testing
   inline Case forward(Case problem)
   {
     problem.is_control = false;
+    problem.objective = {};
+    problem.control = {};
     problem.equation.source = formula("1");
     return problem;
   }

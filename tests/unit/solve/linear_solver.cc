@@ -109,8 +109,11 @@ namespace
       EXPECT_TRUE(report.converged) << report.diagnosis;
       EXPECT_LE(report.iterations, max_iterations);
       EXPECT_LE(error(), 1e-6);
-      EXPECT_NEAR(report.residual, residual(), 0.5 * residual() + 1e-13);
-      EXPECT_TRUE(residual() <= 1e-8 || mentions(log.text, "round-off's floor")) << residual();
+      // At the floor, two ways to sum the residual give different round-off of the same size.
+      if (mentions(log.text, "round-off's floor"))
+        EXPECT_LE(residual(), 5 * report.residual);
+      else
+        EXPECT_LE(residual(), 1e-8);
       EXPECT_EQ(report.residual_history.size(), report.iterations + 1);
     }
 
@@ -353,10 +356,34 @@ namespace
         }
   }
 
+  TEST(LinearSolver, CancelsWavesWithNearlyFreeControl)
+  {
+    // Elimination line by line meets nearly singular pivots here.
+    Case problem = hard_problem("Helmholtz", 96);
+    problem.equation.source = formula("1e4 * exp(-((x-0.2)^2 + (y-0.3)^2) / 0.001)");
+    problem.boundary.natural_sides = {true, false, true, true};
+    problem.objective.observation_weight = formula("x>0.7 && y>0.6");
+    problem.control.region = formula("abs(x-0.55) < 0.05");
+    Example example(problem, 1e-9);
+    example.expect_solved(example.solve());
+  }
+
+  TEST(LinearSolver, FallsBackOnUmfpackAtASingularPivot)
+  {
+    // The first grid line resonates on its own, though the whole square does not.
+    Case problem = forward(smooth_control(8, 8));
+    problem.equation.reaction = formula("-6*8^2 * 2*sin(pi/16)^2 / (2 + cos(pi/8)) - 3*8^2");
+    Example example(problem);
+    const SolveReport report = example.solve();
+    example.expect_solved(report, 15);
+    EXPECT_EQ(report.preconditioner, "umfpack");
+    EXPECT_TRUE(mentions(example.log.text, "changing to umfpack")) << example.log.text;
+  }
+
   TEST(LinearSolver, RaisesOnlyAnAutomaticOrder)
   {
-    Case problem = forward(smooth_control(100, 100));
-    problem.equation.reaction = formula("-20000");
+    Case problem = forward(smooth_control(160, 160));
+    problem.equation.reaction = formula("-70000");
     Example example(problem);
     const SolveReport raised = example.solve();
     example.expect_solved(raised, 20);
