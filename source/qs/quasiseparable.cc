@@ -100,16 +100,21 @@ namespace mlqs::qs
         blocks,
         [this](const auto &matrix)
         {
-          require_square_blocks(matrix);
-          if (matrix.shape() != inner)
+          if (!matrix.has_square_blocks)
+            require_square_blocks(matrix);
+          if (matrix.row_partition != inner[0] ||
+              !std::equal(matrix.inner.begin(), matrix.inner.end(), inner.begin() + 1))
             throw ShapeMismatch(
                 "An entry of a generator does not have the inner shape of the matrix.");
         });
 
     for (const Partition &partition : inner)
       n_entry_rows *= std::accumulate(partition.begin(), partition.end(), std::size_t(0));
+    row_partition.reserve(blocks.size());
     for (const auto &block : blocks)
     {
+      row_partition.push_back(block.diagonal.rows());
+      has_square_blocks &= block.diagonal.rows() == block.diagonal.columns();
       n_rows += block.diagonal.rows() * n_entry_rows;
       n_columns += block.diagonal.columns() * n_entry_rows;
     }
@@ -118,10 +123,7 @@ namespace mlqs::qs
   template <typename Number, int levels>
   Shape Quasiseparable<Number, levels>::shape() const
   {
-    Shape result(1);
-    result[0].reserve(blocks.size());
-    for (const auto &block : blocks)
-      result[0].push_back(block.diagonal.rows());
+    Shape result{row_partition};
     result.insert(result.end(), inner.begin(), inner.end());
     return result;
   }
@@ -188,7 +190,8 @@ namespace mlqs::qs
   template <typename Number, int levels>
   std::size_t Quasiseparable<Number, levels>::memory_consumption() const
   {
-    std::size_t bytes = sizeof(*this) + blocks.capacity() * sizeof(Generators<Entry>);
+    std::size_t bytes = sizeof(*this) + blocks.capacity() * sizeof(Generators<Entry>) +
+                        row_partition.capacity() * sizeof(std::size_t);
     for (const auto &block : blocks)
       for_each_generator(block, [&](const auto &generator)
                          { bytes += generator.size() > 1 ? generator.size() * sizeof(Entry) : 0; });

@@ -135,7 +135,13 @@ namespace mlqs::qs
     std::size_t memory_consumption() const;
 
   private:
+    template <typename, int>
+    friend class Quasiseparable;
+
     std::vector<Generators<Entry>> blocks;
+    /// Kept apart, so that the level above checks its entries without reading all their blocks.
+    Partition row_partition;
+    bool has_square_blocks = true;
     Shape inner;
     std::size_t n_entry_rows = 1;
     std::size_t n_rows = 0;
