@@ -56,13 +56,13 @@ namespace mlqs::detail::MLQS_KERNELS
       for_each([source](P &entry, int i, int j) { entry = source(i, j); });
     }
 
-    void assign_shifted(const Matrix source, int distance) const
+    [[gnu::flatten]] void assign_shifted(const Matrix source, int distance) const
     {
       const LaneShift<P> shift(distance);
       for_each([source, shift](P &entry, int i, int j) { entry = shift(source(i, j)); });
     }
 
-    void add_shifted(const Matrix source, int distance) const
+    [[gnu::flatten]] void add_shifted(const Matrix source, int distance) const
     {
       const LaneShift<P> shift(distance);
       for_each([source, shift](P &entry, int i, int j) { entry += shift(source(i, j)); });

@@ -64,6 +64,16 @@ namespace mlqs::detail::MLQS_KERNELS
           result(row + i, column + j) = sum[i][j];
     }
 
+    /// Covers a result of one column.
+    template <int height>
+    [[gnu::always_inline]] void cover_column(int row) const
+    {
+      for (; row + height <= result.n_rows; row += height)
+        tile<height, 1>(row, 0);
+      if constexpr (height > 1)
+        cover_column<height - 1>(row);
+    }
+
     /// Covers rows from `row` on with tiles of this height, and the rest with lower ones.
     template <int height>
     [[gnu::always_inline]] void cover(int row, bool lower_only) const
@@ -95,7 +105,10 @@ namespace mlqs::detail::MLQS_KERNELS
     // Eight independent sums keep two multiply-add units busy.
     constexpr int height = P::is_complex ? 2 : 4;
     const TiledProduct<P, subtract, conjugate_b> tiles{result, start, a, b};
-    tiles.template cover<height>(0, shape != Shape::general);
+    if (result.n_columns == 1)
+      tiles.template cover_column<4>(0);
+    else
+      tiles.template cover<height>(0, shape != Shape::general);
     if (shape == Shape::symmetric)
       result.template mirror<conjugate_b>();
   }
