@@ -27,6 +27,12 @@ namespace mlqs::detail
     }
   } // namespace
 
+  bool NinePointMatrix::is_zero() const
+  {
+    return std::all_of(values, values + NinePointPattern(grid).n_entries(),
+                       [](double value) { return value == 0; });
+  }
+
   RealStencil NinePointMatrix::stencil() const
   {
     const auto read_rows = [grid = grid, values = values](std::size_t first, std::size_t stride,

@@ -109,6 +109,8 @@ namespace mlqs::detail
       return values[NinePointPattern(grid).row_start(i, j)];
     }
 
+    bool is_zero() const;
+
     RealStencil stencil() const;
     LinearMap product(unsigned int n_threads) const;
     LinearMap transposed_product(unsigned int n_threads) const;

@@ -84,6 +84,36 @@ namespace mlqs::detail
       return {apply, {}, factor.max_order, factor.bytes};
     }
 
+    /// Without a free control the system is block triangular, and a factor of K alone inverts it.
+    ApproximateInverse triangular_factor(const BalancedSystem &system,
+                                         FactorizationSettings settings)
+    {
+      const unsigned int order_of_both = settings.max_order;
+      settings.max_order = (order_of_both + 1) / 2;
+      const ApproximateInverse factor = factorize(system.stiffness.stencil(), settings);
+      const std::size_t n = system.grid.n_nodes();
+      const auto apply =
+          [&system, n, factor, mass = system.observation_mass.product(system.n_threads),
+           work = std::make_shared<WorkVector>(2 * n)](const double *source, double *result)
+      {
+        double *const state = work->data();
+        double *const adjoint = state + n;
+        for_each_node(system, [=](std::size_t i) { state[i] = source[2 * i]; });
+        factor.apply(state, state);
+        mass(state, adjoint);
+        for_each_node(system, [=, s = system.s](std::size_t i)
+                      { adjoint[i] = source[2 * i + 1] - s * adjoint[i]; });
+        factor.apply_transposed(adjoint, adjoint);
+        for_each_node(system,
+                      [=](std::size_t i)
+                      {
+                        result[2 * i] = state[i];
+                        result[2 * i + 1] = adjoint[i];
+                      });
+      };
+      return {apply, {}, std::min(2 * factor.max_order, order_of_both), factor.bytes};
+    }
+
     /// With the right-hand side (d, 0), the balanced system has mu = -s S^-1 d.
     ApproximateInverse schur_part(const BalancedSystem &system, const ApproximateInverse &inverse)
     {
@@ -137,7 +167,9 @@ namespace mlqs::detail
                                     system.grid.n_nodes());
     }
     case PreconditionerKind::coupled:
-      return coupled_factor(system, settings);
+      return settings.weighting == Weighting::smooth && system.control_mass.is_zero()
+                 ? triangular_factor(system, settings)
+                 : coupled_factor(system, settings);
     case PreconditionerKind::amg:
       return scalar_preconditioner(system, method, algebraic_multigrid);
     case PreconditionerKind::umfpack:

@@ -93,6 +93,12 @@ namespace mlqs::detail
 
     const unsigned int components = kind() == PreconditionerKind::coupled ? 2 : 1;
     unsigned int order = default_order(system.grid, physics, factorized(method(), kind()));
+    // Convection with control and observation everywhere is easier than partial control, and a
+    // step of Newton's method asks for few digits.
+    if (components == 2 && physics == Physics::convection && structure.equal_masses)
+      order -= 2;
+    else if (components == 2 && physics == Physics::diffusion && settings.tolerance >= 1e-5)
+      order -= 4;
     if (high_contrast)
       order += 2 * components;
     if (method() == Method::direct)
@@ -105,6 +111,11 @@ namespace mlqs::detail
     const bool all_automatic = settings.max_order == 0 && settings.truncation_tolerance == 0;
     if (all_automatic && physics == Physics::waves && components == 2 && method() == Method::gmres)
       current.truncation_tolerance = 1e-5;
+    // On a large grid, many lines need less than the full order: those near a Dirichlet side, and
+    // all of them if beta is small.
+    if (all_automatic && kind() == PreconditionerKind::schur_factored &&
+        current.precision == Precision::single_precision && system.grid.n_nodes() > 640'000)
+      current.truncation_tolerance = 7e-4;
     may_fall_back = all_automatic && settings.preconditioner == PreconditionerKind::automatic &&
                     system.size() <= most_unknowns_for_umfpack;
 
