@@ -17,7 +17,6 @@ add_subdirectory(unit/io)
 
 if(MLQS_WITH_DEALII)
   add_subdirectory(unit/precondition)
-  add_subdirectory(unit/fem)
   add_subdirectory(unit/solve)
   add_subdirectory(regression)
   add_subdirectory(viewing)

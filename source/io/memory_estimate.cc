@@ -1,11 +1,10 @@
 #include "io/memory_estimate.h"
 
-#include <mlqs/factor/line_factorization.h>
-
 #include "failures.h"
 #include "fem/weak_form.h"
 #include "io/machine.h"
 #include "io/text.h"
+#include "precondition/default_order.h"
 
 #include <algorithm>
 #include <cmath>
@@ -32,29 +31,77 @@ namespace mlqs::detail
                                                                            : 580);
     }
 
+    /// What a few samples of the coefficients foretell of the solver's choices.
+    struct Outlook
+    {
+      Physics physics = Physics::diffusion;
+      double contrast = 1;
+    };
+
+    Outlook sample_coefficients(const Case &problem)
+    {
+      constexpr unsigned int n_samples = 23;
+      const Case::Mesh &mesh = problem.mesh;
+      const Case::Equation &equation = problem.equation;
+      Outlook outlook;
+      if (!equation.convection[0].is_zero() || !equation.convection[1].is_zero())
+        outlook.physics = Physics::convection;
+      double smallest = HUGE_VAL;
+      double largest = 0;
+      for (unsigned int k = 0; k < n_samples * n_samples; ++k)
+        try
+        {
+          const std::array<unsigned int, 2> index{k % n_samples, k / n_samples};
+          Coordinates point;
+          for (std::size_t d = 0; d < 2; ++d)
+            point[d] = mesh.lower_corner[d] +
+                       (index[d] + 0.5) / n_samples * (mesh.upper_corner[d] - mesh.lower_corner[d]);
+          if (mesh.mapping)
+            point = {evaluate((*mesh.mapping)[0], point), evaluate((*mesh.mapping)[1], point)};
+          if (evaluate(equation.reaction, point) < 0)
+            outlook.physics = Physics::waves;
+          const Diffusion diffusion = diffusion_at(equation, point);
+          smallest = std::min(smallest, diffusion.xx + diffusion.yy);
+          largest = std::max(largest, diffusion.xx + diffusion.yy);
+        }
+        catch (const InputError &)
+        {
+          // Assembly reports it, if the formula also fails where it is really used.
+        }
+      outlook.contrast = largest / smallest;
+      return outlook;
+    }
+
     double line_factor_bytes_per_node(const Case &problem, const GridShape &grid)
     {
       const SolverSettings &solver = problem.solver;
+      const auto [physics, contrast] = sample_coefficients(problem);
       const bool symmetric =
           problem.equation.convection[0].is_zero() && problem.equation.convection[1].is_zero();
       const bool coupled =
           problem.is_control &&
           (solver.preconditioner == Kind::coupled ||
            (solver.preconditioner == Kind::automatic && !(symmetric && has_equal_masses(problem))));
-      const bool is_double = solver.method != Method::automatic && solver.method != Method::gmres;
+      const bool flexible = solver.method == Method::automatic || solver.method == Method::gmres;
+      const bool high_contrast = is_high_contrast(grid, contrast);
+      const bool is_double = !flexible || high_contrast || physics == Physics::waves;
       const unsigned int components = coupled ? 2 : 1;
 
+      const Operator factorized = !problem.is_control ? Operator::stiffness
+                                  : coupled           ? Operator::coupled
+                                  : flexible          ? Operator::shifted
+                                                      : Operator::schur_factor;
+      const double usual = default_order(grid, physics, factorized) +
+                           components * (high_contrast ? 2 : 0) +
+                           components * (solver.method == Method::direct ? 11 : 0);
       // Orders that the precision cannot resolve, or that exceed the rank, are not stored.
-      const double usual = automatic_order(grid, components);
-      const double asked = solver.max_order > 0 ? solver.max_order
-                                                : usual * (solver.method == Method::direct ? 3
-                                                           : is_double                     ? 1.6
-                                                                                           : 1);
-      const double order = std::min({asked, usual * (is_double ? 4 : 2),
-                                     components * static_cast<double>(std::min(grid.nx, grid.ny))});
+      const double order =
+          std::min({solver.max_order > 0 ? solver.max_order : usual, usual * (is_double ? 3 : 2),
+                    components * static_cast<double>(std::min(grid.nx, grid.ny))});
       const bool has_two_reals =
           problem.is_control && solver.preconditioner != Kind::schur_matching;
-      return 21 * order * (has_two_reals ? 2 : 1) * (is_double ? 2 : 1) * (symmetric ? 1 : 1.3);
+      return 19 * order * (has_two_reals ? 2 : 1) * (is_double ? 2 : 1) *
+             (symmetric || coupled ? 1 : 2);
     }
 
     double preconditioner_bytes(const Case &problem, const GridShape &grid)

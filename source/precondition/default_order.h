@@ -2,6 +2,8 @@
 
 #include <mlqs/factor/line_factorization.h>
 
+#include <algorithm>
+
 // The order and weighting with which a few iterations are enough, as found by measurement.
 namespace mlqs::detail
 {
@@ -25,6 +27,13 @@ namespace mlqs::detail
   inline Weighting default_weighting(Physics physics)
   {
     return physics == Physics::diffusion ? Weighting::smooth : Weighting::uniform;
+  }
+
+  /// A well-conducting region that floats in a poor one is held by terms that are smaller than its
+  /// entries by the contrast, and by the length of a line. Single precision loses them.
+  inline bool is_high_contrast(const GridShape &grid, double contrast)
+  {
+    return contrast * static_cast<double>(std::max(grid.nx, grid.ny)) > 1e5;
   }
 
   inline unsigned int default_order(const GridShape &grid, Physics physics, Operator what)

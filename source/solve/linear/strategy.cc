@@ -56,14 +56,6 @@ namespace mlqs::detail
         }
       return largest / smallest;
     }
-
-    /// A well-conducting region that floats in a poor one is held by terms that are smaller than
-    /// its entries by the contrast, and by the length of a line. Single precision loses them.
-    bool has_high_contrast(const BalancedSystem &system)
-    {
-      const auto line_length = static_cast<double>(std::max(system.grid.nx, system.grid.ny));
-      return contrast(system.stiffness) * line_length > 1e5;
-    }
   } // namespace
 
   Strategy::Strategy(const BalancedSystem &system, const SolverSettings &settings)
@@ -84,7 +76,7 @@ namespace mlqs::detail
     // Only GMRES is flexible enough for the rounding of a single-precision factor. Waves make some
     // pivots small, which magnifies it.
     const Physics physics = physics_of(structure);
-    const bool high_contrast = has_high_contrast(system);
+    const bool high_contrast = is_high_contrast(system.grid, contrast(system.stiffness));
     if (method() != Method::gmres || high_contrast || physics == Physics::waves)
       current.precision = Precision::double_precision;
 

@@ -67,17 +67,22 @@ namespace
 
   TEST_F(Failures, TheEstimateIsNearTheRealPeak)
   {
-    const auto peak = [this](const std::string &cells)
+    const auto peak = [this](const std::string &cells, const std::string &setting)
     {
       EXPECT_TRUE(ends_with_status(
-          solve("case.prm", {"Mesh/Cells = " + cells, "Output/Formats = vtu"}), 0));
+          solve("case.prm", {"Mesh/Cells = " + cells, "Output/Formats = vtu", setting}), 0));
       return summary()["peak_memory_bytes"].get<double>();
     };
-    const double smallest = peak("2"), growth = peak("300") - smallest;
-    const std::string log = read("out/log.txt"), before = "estimated ";
-    const double estimate = 1e6 * std::stod(log.substr(log.find(before) + before.size()));
-    EXPECT_GT(estimate, 0.6 * growth);
-    EXPECT_LT(estimate, 1.6 * growth);
+    const double smallest = peak("2", "Equation/Reaction = 0");
+    for (const char *setting : {"Equation/Reaction = 0", "Equation/Reaction = -1600",
+                                "Equation/Diffusion = x < 0.5 ? 1 : 1e6"})
+    {
+      const double growth = peak("300", setting) - smallest;
+      const std::string log = read("out/log.txt"), before = "estimated ";
+      const double estimate = 1e6 * std::stod(log.substr(log.find(before) + before.size()));
+      EXPECT_GT(estimate, 0.6 * growth) << setting;
+      EXPECT_LT(estimate, 1.6 * growth) << setting;
+    }
   }
 
   TEST_F(Failures, NoConvergenceExplainsItselfAndLeavesNoFields)
