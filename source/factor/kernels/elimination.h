@@ -2,6 +2,7 @@
 
 #include "factor/kernels/line_inverse.h"
 #include "factor/kernels/line_loading.h"
+#include "factor/kernels/look_ahead.h"
 #include "factor/kernels/order_reduction.h"
 #include "factor/kernels/stored_line.h"
 
@@ -142,22 +143,24 @@ namespace mlqs::detail::MLQS_KERNELS
           for (int j = 0; j < i + 2; ++j)
           {
             if (j <= i)
-              *packed++ = diagonal(i, j);
+              ahead(*packed++) = diagonal(i, j);
             if (i + 1 < m)
-              *packed++ = diagonal(i + 1, j);
+              ahead(*packed++) = diagonal(i + 1, j);
           }
     }
+    const auto copy = [](const Matrices<P> &target, const Matrices<P> &source, int count)
+    {
+      for (int k = 0; k < count; ++k)
+        target[k].for_each([from = source[k]](P &entry, int i, int j)
+                           { ahead(entry) = from(i, j); });
+    };
     for (int s = 0; s < inverse.n_sides(); ++s)
     {
-      for (int k = 0; k < storage.n_blocks; ++k)
-      {
-        for (int n = 0; n < line.n_neighbours; ++n)
-          storage.couplings[n][s][k].assign(memory.couplings[n][s][k]);
-        storage.side[s].input[k].assign(inverse.side[s].input[k]);
-        storage.side[s].output[k].assign(inverse.side[s].output[k]);
-      }
-      for (int stage = 0; stage < storage.n_blocks + P::n_levels; ++stage)
-        storage.side[s].transition[stage].assign(inverse.side[s].transition[stage]);
+      copy(storage.side[s].input, inverse.side[s].input, storage.n_blocks);
+      copy(storage.side[s].transition, inverse.side[s].transition, storage.n_blocks + P::n_levels);
+      copy(storage.side[s].output, inverse.side[s].output, storage.n_blocks);
+      for (int n = 0; n < line.n_neighbours; ++n)
+        copy(storage.couplings[n][s], memory.couplings[n][s], storage.n_blocks);
     }
   }
 } // namespace mlqs::detail::MLQS_KERNELS

@@ -18,9 +18,9 @@ namespace mlqs::detail::MLQS_KERNELS
     return symmetric ? Shape::symmetric : Shape::general;
   }
 
-  /// AVX-512 has the registers for wider tiles. Complex products are too small to gain by them.
+  /// They allow wider tiles, and tiles of three that leave no thin remainder.
   template <typename P>
-  constexpr int widest_tile = sizeof(typename P::Part) == 64 && !P::is_complex ? 4 : 2;
+  constexpr bool has_32_registers = sizeof(typename P::Part) == 64;
 
   /// result = start + a b or start - a b, in tiles that stay in registers. `start` may be empty,
   /// for zero, or the result itself.
@@ -74,22 +74,34 @@ namespace mlqs::detail::MLQS_KERNELS
         cover_column<height - 1>(row);
     }
 
+    /// Covers `height` rows.
+    template <int height>
+    [[gnu::always_inline]] void cover_rows(int row, bool lower_only) const
+    {
+      const int end = lower_only ? row + height : result.n_columns;
+      int column = 0;
+      if constexpr (has_32_registers<P>)
+      {
+        if (P::is_complex && end % 2 == 1 && end > 1)
+        {
+          tile<height, 3>(row, 0);
+          column = 3;
+        }
+        for (; !P::is_complex && column + 4 <= end; column += 4)
+          tile<height, 4>(row, column);
+      }
+      for (; column + 2 <= end; column += 2)
+        tile<height, 2>(row, column);
+      if (column < end)
+        tile<height, 1>(row, column);
+    }
+
     /// Covers rows from `row` on with tiles of this height, and the rest with lower ones.
     template <int height>
     [[gnu::always_inline]] void cover(int row, bool lower_only) const
     {
       for (; row + height <= result.n_rows; row += height)
-      {
-        const int end = lower_only ? row + height : result.n_columns;
-        int column = 0;
-        if constexpr (widest_tile<P> == 4)
-          for (; column + 4 <= end; column += 4)
-            tile<height, 4>(row, column);
-        for (; column + 2 <= end; column += 2)
-          tile<height, 2>(row, column);
-        if (column < end)
-          tile<height, 1>(row, column);
-      }
+        cover_rows<height>(row, lower_only);
       if constexpr (height > 1)
         cover<height / 2>(row, lower_only);
     }
@@ -108,7 +120,16 @@ namespace mlqs::detail::MLQS_KERNELS
     if (result.n_columns == 1)
       tiles.template cover_column<4>(0);
     else
-      tiles.template cover<height>(0, shape != Shape::general);
+    {
+      int row = 0;
+      if constexpr (has_32_registers<P> && P::is_complex)
+        if (result.n_rows % 2 == 1 && result.n_rows > 1)
+        {
+          tiles.template cover_rows<3>(0, shape != Shape::general);
+          row = 3;
+        }
+      tiles.template cover<height>(row, shape != Shape::general);
+    }
     if (shape == Shape::symmetric)
       result.template mirror<conjugate_b>();
   }
