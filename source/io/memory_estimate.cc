@@ -91,8 +91,8 @@ namespace mlqs::detail
                                   : coupled           ? Operator::coupled
                                   : flexible          ? Operator::shifted
                                                       : Operator::schur_factor;
-      const double usual = default_order(grid, physics, factorized) +
-                           components * (high_contrast ? 2 : 0) +
+      const unsigned int plain = default_order(grid, physics, factorized);
+      const double usual = (high_contrast ? order_for_high_contrast(plain, factorized) : plain) +
                            components * (solver.method == Method::direct ? 11 : 0);
       // Orders that the precision cannot resolve, or that exceed the rank, are not stored.
       const double order =

@@ -36,6 +36,13 @@ namespace mlqs::detail
     return contrast * static_cast<double>(std::max(grid.nx, grid.ny)) > 1e5;
   }
 
+  inline unsigned int order_for_high_contrast(unsigned int usual, Operator what)
+  {
+    return what == Operator::coupled   ? usual + 4
+           : what == Operator::shifted ? std::max(usual, 6U)
+                                       : usual + 2;
+  }
+
   inline unsigned int default_order(const GridShape &grid, Physics physics, Operator what)
   {
     const unsigned int scalar = automatic_order(grid, 1);

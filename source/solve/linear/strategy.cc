@@ -92,7 +92,7 @@ namespace mlqs::detail
     else if (components == 2 && physics == Physics::diffusion && settings.tolerance >= 1e-5)
       order -= 4;
     if (high_contrast)
-      order += 2 * components;
+      order = order_for_high_contrast(order, factorized(method(), kind()));
     if (method() == Method::direct)
       order += 11 * components;
     if (settings.truncation_tolerance > 0)
@@ -107,7 +107,7 @@ namespace mlqs::detail
     // all of them if beta is small.
     if (all_automatic && kind() == PreconditionerKind::schur_factored &&
         current.precision == Precision::single_precision && system.grid.n_nodes() > 640'000)
-      current.truncation_tolerance = 7e-4;
+      current.truncation_tolerance = 1e-3;
     may_fall_back = all_automatic && settings.preconditioner == PreconditionerKind::automatic &&
                     system.size() <= most_unknowns_for_umfpack;
 
