@@ -124,7 +124,7 @@ namespace mlqs::benchmark
       {
         Cost of_small, of_large;
         const double end = cpu_seconds() + seconds_per_operation;
-        for (int repeat = 0; repeat < 3 || cpu_seconds() < end; ++repeat)
+        for (int repeat = 0; repeat < 7 || cpu_seconds() < end; ++repeat)
         {
           run(operation, small, of_small);
           run(operation, large, of_large);

@@ -49,8 +49,8 @@ namespace
 
   TEST_F(Failures, ARunThatCannotFitIsRefusedWithItsEstimate)
   {
-    EXPECT_TRUE(
-        ends_with_status(solve("case.prm", {"Mesh/Cells = 1000000"}), 1, {"estimated", "TB"}));
+    EXPECT_TRUE(ends_with_status(solve("case.prm", {"Mesh/Cells = 1000000"}), 1,
+                                 {"estimated", "B of memory"}));
     for (const std::string limit : {"ulimit -v", "ulimit -d"})
       EXPECT_TRUE(
           ends_with_status(shell(limit + " 2000000; \"$MLQS\" case.prm --set Mesh/Cells=3000"), 1,
