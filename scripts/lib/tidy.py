@@ -76,7 +76,8 @@ def main() -> int:
     alone: list[Path] = []
     for name in names:
         file = Path(name).resolve()
-        group = "_".join(Path(name).parts[:2])
+        depth = 3 if name.startswith("tests/unit/") else 2
+        group = "_".join(Path(name).parts[:depth])
         (groups[group] if tidy.can_join(file) else alone).append(file)
 
     with ThreadPoolExecutor(int(jobs)) as pool:

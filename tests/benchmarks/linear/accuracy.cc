@@ -59,7 +59,8 @@ namespace
       dealii::FullMatrix<double> half(n, n);
       waves.mmult(half, values);
       half.mmult(values, waves);
-      return {&values(0, 0), &values(0, 0) + field.size()};
+      Vector result(&values(0, 0), &values(0, 0) + field.size());
+      return result;
     }
 
     unsigned int n;
