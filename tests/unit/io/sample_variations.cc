@@ -109,7 +109,8 @@ namespace
           each_entry(text, [](Text name, Text value)
                      { return name + "= \"" + std::string(trim(value)) + "\""; });
       variations["comments with backslashes"] =
-          each_entry(text, [](Text name, Text value) { return "# C:\\\n" + name + "=" + value; });
+          each_entry(text, [](Text name, Text value)
+                     { return ("# C:\\\n" + name).append("=").append(value); });
       for (const auto &[name, bytes] : variations)
       {
         const Reading varied(bytes, {}, file);
