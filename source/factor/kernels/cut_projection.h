@@ -16,7 +16,7 @@ namespace mlqs::detail::MLQS_KERNELS
 
   /// 1 / sqrt(square), or zero if that is negligible.
   template <typename Part>
-  Part inverse_root(const Part &square)
+  [[gnu::always_inline]] inline Part inverse_root(const Part &square)
   {
     using Real = typename Part::value_type;
     Part result = Real(1) / sqrt(square);

@@ -66,15 +66,19 @@ namespace mlqs::detail::MLQS_KERNELS
     template <bool subtract = false>
     [[gnu::always_inline]] void accumulate(const Pack &a, const Pack &b)
     {
-      const auto add = [](Part &sum, const Part &x, const Part &y, bool negative)
-      { sum = negative ? sum - x * y : sum + x * y; };
-      add(part[0], a.part[0], b.part[0], subtract);
+      fuse<subtract>(part[0], a.part[0], b.part[0]);
       if constexpr (complex)
       {
-        add(part[1], a.part[0], b.part[1], subtract);
-        add(part[0], a.part[1], b.part[1], !subtract);
-        add(part[1], a.part[1], b.part[0], subtract);
+        fuse<subtract>(part[1], a.part[0], b.part[1]);
+        fuse<!subtract>(part[0], a.part[1], b.part[1]);
+        fuse<subtract>(part[1], a.part[1], b.part[0]);
       }
+    }
+
+    template <bool subtract>
+    [[gnu::always_inline]] static void fuse(Part &sum, const Part &x, const Part &y)
+    {
+      sum = subtract ? sum - x * y : sum + x * y;
     }
 
     friend Pack operator*(const Pack &a, const Pack &b)
@@ -119,7 +123,7 @@ namespace mlqs::detail::MLQS_KERNELS
         return from_real(Real(1) / part[0]);
     }
 
-    void assign_where(const Mask &mask, const Pack &other)
+    [[gnu::always_inline]] void assign_where(const Mask &mask, const Pack &other)
     {
       for (int p = 0; p < n_parts; ++p)
         where(mask, part[p]) = other.part[p];

@@ -105,9 +105,14 @@ namespace mlqs::detail
       current.truncation_tolerance = 1e-5;
     // On a large grid, many lines need less than the full order: those near a Dirichlet side, and
     // all of them if beta is small.
-    if (all_automatic && kind() == PreconditionerKind::schur_factored &&
-        current.precision == Precision::single_precision && system.grid.n_nodes() > 640'000)
-      current.truncation_tolerance = 1e-3;
+    if (all_automatic && current.precision == Precision::single_precision &&
+        system.grid.n_nodes() > 640'000)
+    {
+      if (kind() == PreconditionerKind::schur_factored)
+        current.truncation_tolerance = 1e-3;
+      else if (kind() == PreconditionerKind::coupled)
+        current.truncation_tolerance = 1e-4;
+    }
     may_fall_back = all_automatic && settings.preconditioner == PreconditionerKind::automatic &&
                     system.size() <= most_unknowns_for_umfpack;
 
