@@ -1,6 +1,6 @@
 #pragma once
 
-#include <future>
+#include <functional>
 
 #ifdef __SSE2__
 #include <xmmintrin.h>
@@ -33,13 +33,5 @@ namespace mlqs::detail
   };
 
   /// Calls work(0) on this thread and work(1) on another, or one after the other.
-  template <typename Work>
-  void for_both_halves(bool side_by_side, const Work &work)
-  {
-    std::future<void> second = std::async(side_by_side ? std::launch::async | std::launch::deferred
-                                                       : std::launch::deferred,
-                                          [&work] { work(1); });
-    work(0);
-    second.get();
-  }
+  void for_both_halves(bool side_by_side, const std::function<void(int)> &work);
 } // namespace mlqs::detail
