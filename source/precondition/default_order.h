@@ -33,7 +33,7 @@ namespace mlqs::detail
   /// entries by the contrast, and by the length of a line. Single precision loses them.
   inline bool is_high_contrast(const GridShape &grid, double contrast)
   {
-    return contrast * static_cast<double>(std::max(grid.nx, grid.ny)) > 1e5;
+    return contrast * static_cast<double>(std::max(grid.nx, grid.ny)) > 2e5;
   }
 
   inline unsigned int order_for_high_contrast(unsigned int usual, Operator what)
