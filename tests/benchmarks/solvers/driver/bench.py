@@ -16,6 +16,8 @@ PROBLEMS = ["forward", "poisson_large_beta", "poisson", "smooth", "jump", "conve
 OURS: Record = {"solver": "mlqs"}
 
 USUAL_REPETITIONS = 3
+# For a ratio that is held to a target.
+CAREFUL_REPETITIONS = 9
 SECONDS_TO_REPEAT = 2
 # Seconds, unless a request has its own.
 TIME_LIMIT = 300

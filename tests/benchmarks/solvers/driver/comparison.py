@@ -2,7 +2,7 @@
 
 import math
 
-from .bench import OURS, Record, Timing, peers, title
+from .bench import CAREFUL_REPETITIONS, OURS, Record, Timing, peers, title
 from .document import seconds, table, verdict
 from .plan import Plan
 
@@ -36,11 +36,12 @@ def race(plan: Plan, problem: str, factor: float, rivals: dict[str, Record]) -> 
             timings[name] = Timing([bench.ask(rivals[name] | limit)])
         bench.repeat(requests, timings, least=1)
         if factor == 1:
-            # The headline ratio should not rest on a single run.
+            # Both sides of the headline ratio start afresh, so that all their runs alternate.
             best = algebraic_peers(timings)[0]
-            quick = not timings[best].failure and timings[best].seconds < 6
-            bench.repeat({name: requests[name] for name in ("mlqs", best)}, timings,
-                         least=5 if quick else 3)
+            if not timings[best].failure:
+                least = CAREFUL_REPETITIONS if timings[best].seconds < 6 else 3
+                timings |= {"mlqs": Timing(), best: Timing()}
+                bench.repeat({name: requests[name] for name in ("mlqs", best)}, timings, least)
         bench.show(timings)
     return timings
 

@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from .bench import OURS, Bench, Record, Timing, peers, title
+from .bench import CAREFUL_REPETITIONS, OURS, Bench, Record, Timing, peers, title
 from .comparison import GEOMETRIC, YARDSTICK
 from .document import seconds, table, targets
 from .plan import Plan
@@ -10,7 +10,7 @@ from .plan import Plan
 
 def time_ours(bench: Bench, requests: dict[str, Record]) -> dict[str, Timing]:
     """These parts have nothing to report if a solve fails."""
-    timings = bench.time(requests, least=5 if bench.cells < 2000 else 3)
+    timings = bench.time(requests, least=CAREFUL_REPETITIONS if bench.cells < 2000 else 3)
     for name, timing in timings.items():
         if timing.failure:
             raise RuntimeError(f"{bench.name}, {name}: {timing.failure}")
