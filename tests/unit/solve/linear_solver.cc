@@ -67,7 +67,7 @@ namespace
     {
       log.text.clear();
       state.reinit(n);
-      state = start;
+      std::fill(state.begin(), state.end(), start);
       adjoint = state;
       return solve_on(settings);
     }
