@@ -13,8 +13,8 @@ namespace mlqs::detail
 {
   namespace
   {
-    /// Linux may queue a new thread behind its parent until the next tick, which takes as long as
-    /// a sweep. This sends it to another core, and then leaves it free to move.
+    /// Linux may queue a new thread behind its parent until the next tick, some milliseconds
+    /// later. This sends it to another core, and then leaves it free to move.
     void move_off_this_core([[maybe_unused]] std::thread &thread)
     {
 #ifdef __linux__
@@ -32,20 +32,27 @@ namespace mlqs::detail
 
   void for_both_halves(bool side_by_side, const std::function<void(int)> &work)
   {
+    if (!side_by_side)
+    {
+      work(0);
+      work(1);
+      return;
+    }
+
+    // The tasks hold back an exception until the helper has been joined.
     std::packaged_task<void(int)> first(std::cref(work));
     std::packaged_task<void(int)> second(std::cref(work));
     std::future<void> outcomes[] = {first.get_future(), second.get_future()};
     std::thread helper;
-    if (side_by_side)
-      try
-      {
-        helper = std::thread(std::ref(second), 1);
-        move_off_this_core(helper);
-      }
-      catch (const std::system_error &)
-      {
-        // No thread is to be had, so this one does both halves.
-      }
+    try
+    {
+      helper = std::thread(std::ref(second), 1);
+      move_off_this_core(helper);
+    }
+    catch (const std::system_error &)
+    {
+      // No thread is to be had, so this one does both halves.
+    }
 
     first(0);
     if (helper.joinable())
