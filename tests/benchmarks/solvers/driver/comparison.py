@@ -38,10 +38,11 @@ def race(plan: Plan, problem: str, factor: float, rivals: dict[str, Record]) -> 
         if factor == 1:
             # Both sides of the headline ratio start afresh, so that all their runs alternate.
             best = algebraic_peers(timings)[0]
-            if not timings[best].failure:
-                least = CAREFUL_REPETITIONS if timings[best].seconds < 6 else 3
-                timings |= {"mlqs": Timing(), best: Timing()}
-                bench.repeat({name: requests[name] for name in ("mlqs", best)}, timings, least)
+            sides = ["mlqs"] if timings[best].failure else ["mlqs", best]
+            quick = not timings[best].failure and timings[best].seconds < 6
+            timings |= {name: Timing() for name in sides}
+            bench.repeat({name: requests[name] for name in sides}, timings,
+                         least=CAREFUL_REPETITIONS if quick else 3)
         bench.show(timings)
     return timings
 
