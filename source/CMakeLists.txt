@@ -1,21 +1,56 @@
-# Each folder adds its own files to these targets.
+# The layers, from the bottom up. A folder includes only those before it, which scripts/lint checks.
+set(core_layers base qs factor grid)
+set(dealii_layers precondition control)
+set(program_layers problem fem solve input output app)
+
+# mlqs_add_layer(SOURCE...) makes the target mlqs_<folder>. The layers of a library are collected
+# in one archive, and those of the program are archives of their own.
+function(mlqs_add_layer)
+  cmake_path(GET CMAKE_CURRENT_SOURCE_DIR FILENAME layer)
+  if(layer IN_LIST program_layers)
+    add_library(mlqs_${layer} STATIC ${ARGN})
+    target_include_directories(mlqs_${layer} PUBLIC ${PROJECT_SOURCE_DIR}/source)
+    target_link_libraries(mlqs_${layer} PUBLIC mlqs::core)
+    return()
+  endif()
+  add_library(mlqs_${layer} OBJECT ${ARGN})
+  target_include_directories(mlqs_${layer} PRIVATE
+    ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/source)
+  if(layer IN_LIST core_layers)
+    target_sources(mlqs_core PRIVATE $<TARGET_OBJECTS:mlqs_${layer}>)
+  else()
+    target_link_libraries(mlqs_${layer} PRIVATE mlqs::dealii_dependency)
+    target_sources(mlqs_dealii PRIVATE $<TARGET_OBJECTS:mlqs_${layer}>)
+  endif()
+endfunction()
+
+# mlqs_vectorize(SOURCE...) is for files that pass over whole vectors in every iteration.
+function(mlqs_vectorize)
+  set_source_files_properties(${ARGN} PROPERTIES
+    COMPILE_OPTIONS "-fopenmp-simd;-ffp-contract=fast;$<$<CONFIG:Release>:-O3>")
+endfunction()
+
 add_library(mlqs_core STATIC)
 add_library(mlqs::core ALIAS mlqs_core)
-target_include_directories(mlqs_core
-  PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
-  PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_include_directories(mlqs_core PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
 target_compile_features(mlqs_core PUBLIC cxx_std_17)
 target_link_libraries(mlqs_core PUBLIC LAPACK::LAPACK Threads::Threads)
-add_subdirectory(qs)
-add_subdirectory(factor)
+set(layers ${core_layers})
 
 if(MLQS_WITH_DEALII)
-  add_subdirectory(precondition)
+  add_library(mlqs_dealii STATIC)
+  add_library(mlqs::dealii ALIAS mlqs_dealii)
+  target_link_libraries(mlqs_dealii PUBLIC mlqs::core mlqs::dealii_dependency)
+  list(APPEND layers ${dealii_layers})
 endif()
+
 if(MLQS_BUILD_PROGRAM)
-  add_subdirectory(fem)
-  add_subdirectory(solve)
+  list(APPEND layers ${program_layers})
+elseif(MLQS_BUILD_TESTS)
+  # The readers and the file handling need no deal.II, so they build quickly under sanitizers.
+  list(APPEND layers problem input output app)
 endif()
-if(MLQS_BUILD_PROGRAM OR MLQS_BUILD_TESTS)
-  add_subdirectory(io)
-endif()
+
+foreach(layer IN LISTS layers)
+  add_subdirectory(${layer})
+endforeach()

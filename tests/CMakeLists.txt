@@ -17,7 +17,7 @@ add_subdirectory(unit/io)
 
 if(MLQS_WITH_DEALII)
   add_subdirectory(unit/precondition)
-  add_subdirectory(unit/solve)
+  add_subdirectory(unit/control)
   add_subdirectory(regression)
   add_subdirectory(released)
   add_subdirectory(viewing)

@@ -1,4 +1,4 @@
-target_sources(mlqs_core PRIVATE
+mlqs_add_layer(
   dispatch.cc elimination.cc execution.cc line_factorization.cc pages.cc plan.cc substitution.cc)
 
 # The kernels are compiled once for each instruction set, in a namespace of that name. They are
@@ -26,6 +26,6 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
   # GCC 12 warns of the undefined vectors in its own AVX-512 headers.
   mlqs_add_kernels(avx512 -mavx512f -mavx512dq -mavx512vl -mavx512bw -mfma
     "$<$<CXX_COMPILER_ID:GNU>:-Wno-uninitialized;-Wno-maybe-uninitialized>")
-  set_source_files_properties(dispatch.cc TARGET_DIRECTORY mlqs_core
+  set_source_files_properties(dispatch.cc
     PROPERTIES COMPILE_DEFINITIONS MLQS_X86_KERNELS)
 endif()

@@ -1,6 +1,6 @@
 #include "fem/coefficients.h"
 
-#include "failures.h"
+#include "base/failures.h"
 #include "fem/messages.h"
 
 #include <algorithm>

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "control/linear_solver.h"
 #include "fem/weak_form.h"
-#include "solve/linear_solver.h"
 
 #include <deal.II/lac/sparsity_pattern.h>
 

@@ -1,6 +1,6 @@
 #include "fem/mesh.h"
 
-#include "failures.h"
+#include "base/failures.h"
 
 #include <algorithm>
 #include <cmath>

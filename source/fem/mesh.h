@@ -1,7 +1,7 @@
 #pragma once
 
 #include "fem/messages.h"
-#include "solve/solution.h"
+#include "problem/solution.h"
 
 #include <limits>
 

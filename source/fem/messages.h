@@ -1,7 +1,7 @@
 #pragma once
 
-#include "io/case.h"
-#include "io/text.h"
+#include "base/text.h"
+#include "problem/case.h"
 
 // How computed values appear in messages.
 namespace mlqs::detail

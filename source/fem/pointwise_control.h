@@ -1,7 +1,7 @@
 #pragma once
 
-#include "fem/control_law.h"
 #include "fem/local_matrices.h"
+#include "problem/control_law.h"
 
 namespace mlqs::detail
 {

@@ -1,6 +1,6 @@
 #include "fem/probes.h"
 
-#include "failures.h"
+#include "base/failures.h"
 #include "fem/coefficients.h"
 
 #include <algorithm>

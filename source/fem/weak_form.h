@@ -1,7 +1,7 @@
 #pragma once
 
+#include "base/observer.h"
 #include "fem/pointwise_control.h"
-#include "solve/observer.h"
 
 namespace mlqs::detail
 {

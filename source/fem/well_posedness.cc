@@ -1,6 +1,6 @@
 #include "fem/well_posedness.h"
 
-#include "failures.h"
+#include "base/failures.h"
 
 #include <cmath>
 

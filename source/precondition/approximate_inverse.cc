@@ -2,7 +2,7 @@
 
 #include <mlqs/factor/line_factorization.h>
 
-#include "precondition/work_vector.h"
+#include "grid/work_vector.h"
 
 namespace mlqs::detail
 {

@@ -2,23 +2,11 @@
 
 #include <mlqs/factor/settings.h>
 
-#include "precondition/stencil_algebra.h"
+#include "grid/approximate_inverse.h"
+#include "grid/stencil_algebra.h"
 
 namespace mlqs::detail
 {
-  /// Reads one array and overwrites another.
-  using LinearMap = std::function<void(const double *source, double *result)>;
-
-  /// Anything that stands in for the inverse of a matrix. It owns what its maps need.
-  struct ApproximateInverse
-  {
-    LinearMap apply;
-    /// May be empty where nothing asks for it.
-    LinearMap apply_transposed;
-    unsigned int max_order = 0;
-    std::size_t bytes = 0;
-  };
-
   /// A LineFactorization, which can be applied in place. A complex number is two of the array's.
   template <typename Number>
   ApproximateInverse factorize(const StencilMatrix<Number> &matrix,

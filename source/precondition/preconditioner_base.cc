@@ -2,8 +2,8 @@
 
 #include <mlqs/exceptions.h>
 
+#include "grid/work_vector.h"
 #include "precondition/approximate_inverse.h"
-#include "precondition/work_vector.h"
 
 #include <algorithm>
 

@@ -1,8 +1,8 @@
 #include <mlqs/precondition/preconditioners.h>
 
+#include "grid/work_vector.h"
 #include "precondition/approximate_inverse.h"
 #include "precondition/default_order.h"
-#include "precondition/work_vector.h"
 
 #include <cmath>
 

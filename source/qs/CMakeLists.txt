@@ -1,2 +1,2 @@
-target_sources(mlqs_core PRIVATE
+mlqs_add_layer(
   arithmetic.cc construction.cc lapack.cc ldu.cc product.cc qr.cc quasiseparable.cc reduction.cc)

@@ -1,7 +1,7 @@
 #include "solve/active_set.h"
 
+#include "control/balanced_system.h"
 #include "solve/active_set_model.h"
-#include "solve/linear/balanced_system.h"
 
 #include <chrono>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "solve/simulation.h"
 
-#include "failures.h"
+#include "base/failures.h"
 #include "fem/error_norms.h"
 #include "fem/probes.h"
 #include "solve/active_set.h"

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "io/case.h"
-#include "solve/observer.h"
-#include "solve/solution.h"
+#include "base/observer.h"
+#include "problem/case.h"
+#include "problem/solution.h"
 
 #include <memory>
 

@@ -1,7 +1,7 @@
 mlqs_add_test(regression
   SOURCES convergence.cc ill_posed.cc nonsmooth.cc optimality.cc reference_values.cc sample_cases.cc
     solve_case.cc special_cases.cc
-  LIBRARIES mlqs_fem mlqs_program_support)
+  LIBRARIES mlqs_solve mlqs_input mlqs_program_support)
 
 # Fails if the smallest size of a table misses the paper's result.
 add_test(NAME paper COMMAND ${PROJECT_SOURCE_DIR}/scripts/reproduce-paper --largest 12

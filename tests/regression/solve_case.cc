@@ -1,6 +1,6 @@
 #include "regression/solve_case.h"
 
-#include "io/case_reader.h"
+#include "input/case_reader.h"
 #include "solve/simulation.h"
 
 #include <stdexcept>

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "io/case.h"
-#include "solve/solution.h"
+#include "problem/case.h"
+#include "problem/solution.h"
 
 #include <string>
 #include <vector>

@@ -7,7 +7,7 @@ include(FetchContent)
 FetchContent_Declare(mlqs SOURCE_DIR ${checkout})
 FetchContent_MakeAvailable(mlqs)
 
-if(TARGET mlqs OR TARGET mlqs_text)
+if(TARGET mlqs OR TARGET mlqs_input)
   message(FATAL_ERROR "As a subproject, mlqs should build its libraries alone")
 endif()
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "failures.h"
+#include "base/failures.h"
 
 #include <gtest/gtest.h>
 

@@ -17,7 +17,7 @@ add_executable(solver_bench solver_bench.cc contestants.cc isolation.cc
 target_include_directories(solver_bench PRIVATE ..)
 target_include_directories(solver_bench SYSTEM PRIVATE ${HYPRE_HEADER_DIR})
 target_link_libraries(solver_bench PRIVATE
-  mlqs_fem ${peer_libraries} MPI::MPI_C ${CMAKE_DL_LIBS})
+  mlqs_solve mlqs_input ${peer_libraries} MPI::MPI_C ${CMAKE_DL_LIBS})
 
 add_executable(bare_dealii bare_dealii.cc)
 target_link_libraries(bare_dealii PRIVATE mlqs::dealii_dependency)

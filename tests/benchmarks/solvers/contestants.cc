@@ -1,8 +1,8 @@
 #include "solvers/contestants.h"
 
-#include "precondition/work_vector.h"
-#include "solve/linear/iteration.h"
-#include "solve/linear/preconditioners.h"
+#include "control/iteration.h"
+#include "control/preconditioners.h"
+#include "grid/work_vector.h"
 #include "solvers/peers/peers.h"
 
 #include <mpi.h>

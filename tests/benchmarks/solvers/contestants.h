@@ -1,7 +1,7 @@
 #pragma once
 
-#include "solve/linear/balanced_system.h"
-#include "solve/solve_report.h"
+#include "control/balanced_system.h"
+#include "control/solve_report.h"
 #include "solvers/peers/options.h"
 
 namespace mlqs::benchmark

@@ -1,10 +1,10 @@
 // Assembles one case, then answers requests from standard input, one JSON object a line, each in a
 // process of its own. scripts/benchmark decides what to ask.
+#include "control/preconditioners.h"
+#include "control/strategy.h"
 #include "fem/coefficients.h"
-#include "io/case_reader.h"
+#include "input/case_reader.h"
 #include "solve/active_set.h"
-#include "solve/linear/preconditioners.h"
-#include "solve/linear/strategy.h"
 #include "solvers/contestants.h"
 #include "solvers/isolation.h"
 #include "solvers/peers/peers.h"

@@ -1,6 +1,6 @@
-#include "io/formula.h"
+#include "problem/formula.h"
 
-#include "io/input_limits.h"
+#include "problem/input_limits.h"
 #include "support/input_error.h"
 
 #include <cmath>

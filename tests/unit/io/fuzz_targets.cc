@@ -1,10 +1,10 @@
 #include "unit/io/fuzz_targets.h"
 
-#include "failures.h"
-#include "io/case_reader.h"
-#include "io/measured_field_reader.h"
-#include "io/text.h"
-#include "io/text_file.h"
+#include "base/failures.h"
+#include "base/text.h"
+#include "input/case_reader.h"
+#include "input/measured_field_reader.h"
+#include "input/text_file.h"
 #include "support/scratch.h"
 
 #include <algorithm>

@@ -1,4 +1,4 @@
-#include "io/machine.h"
+#include "app/machine.h"
 
 #include "support/input_error.h"
 #include "support/scratch.h"

@@ -1,4 +1,4 @@
-#include "io/measured_field_reader.h"
+#include "input/measured_field_reader.h"
 #include "unit/io/reading.h"
 
 namespace

@@ -1,4 +1,4 @@
-#include "io/output_directory.h"
+#include "output/output_directory.h"
 
 #include "support/input_error.h"
 #include "support/scratch.h"

@@ -1,4 +1,4 @@
-#include "io/input_limits.h"
+#include "problem/input_limits.h"
 #include "unit/io/reading.h"
 
 namespace

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "io/case_reader.h"
+#include "input/case_reader.h"
 #include "support/input_error.h"
 #include "support/scratch.h"
 

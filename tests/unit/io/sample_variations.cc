@@ -1,8 +1,8 @@
 // Every sample file, saved again as editors and spreadsheets do, must read as the original.
 
-#include "io/measured_field_reader.h"
-#include "io/text.h"
-#include "io/text_file.h"
+#include "base/text.h"
+#include "input/measured_field_reader.h"
+#include "input/text_file.h"
 #include "unit/io/reading.h"
 
 #include <boost/algorithm/string.hpp>

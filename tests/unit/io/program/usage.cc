@@ -1,7 +1,7 @@
-#include "io/command_line.h"
-#include "io/entries.h"
-#include "io/parameters.h"
-#include "io/text.h"
+#include "app/command_line.h"
+#include "base/text.h"
+#include "input/entries.h"
+#include "input/parameters.h"
 #include "unit/io/program/fixture.h"
 #include "unit/io/reading.h"
 

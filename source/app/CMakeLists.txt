@@ -1,0 +1,22 @@
+mlqs_add_layer(machine.cc)
+target_link_libraries(mlqs_app PUBLIC mlqs_input mlqs_output)
+
+if(NOT MLQS_WITH_DEALII)
+  return()
+endif()
+
+find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
+find_package(nlohmann_json 3.9 REQUIRED)
+
+target_sources(mlqs_app PRIVATE
+  command_line.cc exit_status.cc input.cc log.cc memory_estimate.cc result_formats.cc results.cc
+  runtime.cc)
+set_source_files_properties(result_formats.cc runtime.cc PROPERTIES
+  COMPILE_DEFINITIONS MLQS_VERSION="${PROJECT_VERSION}")
+target_link_libraries(mlqs_app
+  PUBLIC mlqs_solve
+  PRIVATE Boost::program_options nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
+
+add_executable(mlqs main.cc)
+target_link_libraries(mlqs PRIVATE mlqs_app)
+set_target_properties(mlqs PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -1,0 +1,65 @@
+#include "app/exit_status.h"
+
+#include "base/failures.h"
+#include "base/text.h"
+
+#include <deal.II/base/exceptions.h>
+
+#include <cstdlib>
+#include <iostream>
+#include <sstream>
+
+namespace mlqs::detail
+{
+  namespace
+  {
+    ExitStatus report(std::string_view message, ExitStatus status)
+    {
+      std::cerr << "mlqs: error: " << message << std::endl;
+      // Short of address space, OpenBLAS's threads never finish starting, and exit() waits for
+      // them.
+      if (status == system_failure)
+        std::_Exit(status);
+      return status;
+    }
+  } // namespace
+
+  ExitStatus report_current_exception()
+  {
+    try
+    {
+      throw;
+    }
+    catch (const InputError &error)
+    {
+      return report(error.what(), bad_input);
+    }
+    catch (const InvalidArgument &error)
+    {
+      return report(error.what(), bad_input);
+    }
+    catch (const SingularProblem &error)
+    {
+      return report(error.what(), not_converged);
+    }
+    catch (const std::bad_alloc &)
+    {
+      return report("out of memory; lower Mesh/Cells, or allow the run more memory",
+                    system_failure);
+    }
+    catch (const dealii::ExceptionBase &error)
+    {
+      std::ostringstream message;
+      error.print_info(message);
+      return report("deal.II reports: " + std::string(trim(message.str())), system_failure);
+    }
+    catch (const std::exception &error)
+    {
+      return report(error.what(), system_failure);
+    }
+    catch (...)
+    {
+      return report("a library failed without giving a cause", system_failure);
+    }
+  }
+} // namespace mlqs::detail

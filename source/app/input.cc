@@ -1,0 +1,77 @@
+#include "app/input.h"
+
+#include "app/machine.h"
+#include "app/runtime.h"
+#include "base/text.h"
+#include "input/case_reader.h"
+#include "input/parameters.h"
+
+namespace mlqs::detail
+{
+  namespace
+  {
+    std::filesystem::path default_directory(const std::filesystem::path &case_file)
+    {
+      const std::filesystem::path name = case_file == "-" ? "stdin" : case_file.stem();
+      return "output" / (name == "." || name == ".." ? case_file.filename() : name);
+    }
+
+    /// Settles the values that depend on where and how the program was started.
+    void make_effective(Parameters &parameters, const Case &problem)
+    {
+      const Settings settings = parameters.settings();
+      const auto set = [&](const std::string &path, const std::string &value) {
+        parameters.set({spell_value(value), settings.at(path).origin, {}});
+      };
+
+      set("Output/Directory", problem.output.directory.string());
+      if (!unquote(settings.at("Objective/Alpha").value).empty())
+        set("Objective/Beta", "");
+      if (problem.objective.measured_state)
+        set("Objective/Desired state file",
+            absolute(file_named_by(settings.at("Objective/Desired state file"))).string());
+    }
+  } // namespace
+
+  Input read_input(const CommandLine &command_line)
+  {
+    Input input;
+    ParameterText text(input.record);
+    text.read_file(command_line.case_file);
+    for (const std::string &assignment : command_line.assignments)
+      text.set(assignment);
+
+    Parameters parameters;
+    for (const auto &[path, setting] : text.settings())
+      parameters.set(setting);
+    input.problem = read_case(parameters.settings(), input.record);
+
+    std::filesystem::path &directory = input.problem.output.directory;
+    if (command_line.output)
+      directory = *command_line.output;
+    else if (directory.empty())
+      directory = default_directory(command_line.case_file);
+    input.problem.solver.n_threads = command_line.threads.value_or(available_cores());
+
+    make_effective(parameters, input.problem);
+    input.effective_parameters = std::string(effective_parameters_heading) +
+                                 " Running this file gives the same result.\n" +
+                                 parameters.values_as_prm();
+    return input;
+  }
+
+  std::optional<std::string> requested_information(const CommandLine &command_line)
+  {
+    switch (command_line.action)
+    {
+    case CommandLine::Action::help:
+      return help_text();
+    case CommandLine::Action::version:
+      return version_line() + "\n";
+    case CommandLine::Action::print_parameters:
+      return Parameters().reference(command_line.parameter_format);
+    default:
+      return std::nullopt;
+    }
+  }
+} // namespace mlqs::detail

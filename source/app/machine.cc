@@ -1,0 +1,125 @@
+#include "app/machine.h"
+
+#include "base/text.h"
+
+#include <sched.h>
+#include <sys/resource.h>
+
+#include <algorithm>
+#include <cmath>
+#include <fstream>
+#include <thread>
+
+namespace mlqs::detail
+{
+  namespace
+  {
+    using std::filesystem::path;
+
+    /// A word of a file as a number; nothing if the file is missing or says "max".
+    std::optional<double> number_in(const path &file, int position = 0)
+    {
+      std::ifstream in(file);
+      std::string word;
+      for (int i = 0; i <= position; ++i)
+        in >> word;
+      return in ? to_number(word) : std::nullopt;
+    }
+
+    std::optional<double> number_after(const path &file, const std::string &key)
+    {
+      std::ifstream in(file);
+      for (std::string word; in >> word;)
+        if (word == key && in >> word)
+          return to_number(word);
+      return std::nullopt;
+    }
+
+    /// The directories of this process's control groups and of all above them, in version 2 and,
+    /// for this controller, in version 1.
+    std::vector<path> control_groups(const path &root, const std::string &controller)
+    {
+      std::vector<path> directories;
+      std::ifstream in(root / "proc/self/cgroup");
+      for (std::string line; std::getline(in, line);)
+      {
+        const std::size_t first = line.find(':'), second = line.find(':', first + 1);
+        if (second == std::string::npos)
+          continue;
+        const std::string listed = line.substr(first + 1, second - first - 1);
+        if (!listed.empty() &&
+            ("," + listed + ",").find("," + controller + ",") == std::string::npos)
+          continue;
+        directories.push_back(root / "sys/fs/cgroup" / (listed.empty() ? "" : controller));
+        for (const path &part : path(line.substr(second + 1)).relative_path())
+          directories.push_back(directories.back() / part);
+      }
+      return directories;
+    }
+
+    void narrow(MemoryRoom &room, double bytes, const std::string &source)
+    {
+      if (bytes < room.bytes)
+        room = {std::max(bytes, 0.), source};
+    }
+  } // namespace
+
+  MemoryRoom physical_memory_room(const path &root)
+  {
+    MemoryRoom room;
+    const path meminfo = root / "proc/meminfo";
+    if (const std::optional<double> kilobytes = number_after(meminfo, "MemAvailable:"))
+      narrow(room, 1024 * (*kilobytes + number_after(meminfo, "SwapFree:").value_or(0)),
+             "the free memory of this machine");
+
+    // A group's file cache gives way, so only its anonymous memory counts as taken.
+    for (const path &group : control_groups(root, "memory"))
+      for (const auto &[file, taken] :
+           {std::pair("memory.max", "anon"), std::pair("memory.limit_in_bytes", "total_rss")})
+        if (const std::optional<double> limit = number_in(group / file))
+          narrow(room, *limit - number_after(group / "memory.stat", taken).value_or(0),
+                 "the memory limit of the cgroup");
+    return room;
+  }
+
+  MemoryRoom address_space_room()
+  {
+    MemoryRoom room;
+    const auto consider = [&room](auto resource, const char *taken, const char *source)
+    {
+      if (rlimit limit{}; getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
+        narrow(room,
+               static_cast<double>(limit.rlim_cur) -
+                   1024 * number_after("/proc/self/status", taken).value_or(0),
+               source);
+    };
+    consider(RLIMIT_AS, "VmSize:", "ulimit -v");
+    consider(RLIMIT_DATA, "VmData:", "ulimit -d");
+    return room;
+  }
+
+  unsigned int available_cores(const path &root)
+  {
+    double cores = std::thread::hardware_concurrency();
+    if (cpu_set_t mask; sched_getaffinity(0, sizeof(mask), &mask) == 0)
+      cores = CPU_COUNT(&mask);
+
+    const auto consider = [&cores](std::optional<double> quota, std::optional<double> period)
+    {
+      if (quota > 0 && period > 0)
+        cores = std::min(cores, std::ceil(quota.value_or(0) / period.value_or(1)));
+    };
+    for (const path &group : control_groups(root, "cpu"))
+    {
+      consider(number_in(group / "cpu.max"), number_in(group / "cpu.max", 1));
+      consider(number_in(group / "cpu.cfs_quota_us"), number_in(group / "cpu.cfs_period_us"));
+    }
+    return static_cast<unsigned int>(std::max(cores, 1.));
+  }
+
+  std::size_t peak_memory_bytes()
+  {
+    // getrusage() would count the peak of the process that started this one.
+    return static_cast<std::size_t>(1024 * number_after("/proc/self/status", "VmHWM:").value_or(0));
+  }
+} // namespace mlqs::detail

@@ -1,0 +1,65 @@
+#include "app/exit_status.h"
+#include "app/memory_estimate.h"
+#include "app/results.h"
+#include "app/runtime.h"
+#include "base/failures.h"
+#include "solve/simulation.h"
+
+#include <iostream>
+
+namespace
+{
+  using namespace mlqs::detail;
+
+  void solve(const Case &problem, Log &log, Results &results)
+  try
+  {
+    results.begin_assembly();
+    Simulation simulation(problem, log);
+    results.end_assembly();
+    while (!results.is_finished())
+      results.end_step(simulation.nodes(), simulation.solve(results.begin_step()));
+  }
+  catch (const SingularProblem &error)
+  {
+    results.end_step(error);
+  }
+  catch (const mlqs::SingularPivot &error)
+  {
+    results.end_step(error);
+  }
+
+  ExitStatus run(const CommandLine &command_line)
+  {
+    const Stopwatch clock;
+    const Input input = read_input(command_line);
+    Log log(command_line.quiet);
+    log.describe(input);
+    refuse_if_too_large(input.problem);
+    limit_threads(input.problem.solver.n_threads);
+    Results results(input, log, clock);
+
+    if (command_line.action == CommandLine::Action::validate)
+    {
+      validate(input.problem);
+      log.note("The case is valid.");
+    }
+    else
+      solve(input.problem, log, results);
+    return results.has_failed() ? not_converged : success;
+  }
+} // namespace
+
+int main(int argc, char **argv)
+try
+{
+  protect_results_from_signals();
+  const CommandLine command_line = parse_command_line({argv + 1, argv + argc});
+  if (const std::optional<std::string> text = requested_information(command_line))
+    return std::cout << *text << std::flush ? success : system_failure;
+  return run(command_line);
+}
+catch (...)
+{
+  return report_current_exception();
+}

@@ -1,0 +1,1 @@
+mlqs_add_layer(parallel.cc ranks.cc text.cc)

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "base/range.h"
+
+#include <functional>
+
+/// Compiles a loop for each width of SIMD, and picks one when the program starts. The function
+/// must be neither a template nor inline; what it calls is inlined into each copy.
+#if defined(__x86_64__) && defined(__GNUC__) && !defined(__clang__)
+#define MLQS_SIMD_CLONES                                                                           \
+  [[gnu::target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default"), gnu::flatten]]
+#else
+#define MLQS_SIMD_CLONES
+#endif
+
+namespace mlqs::detail
+{
+  using Task = std::function<void(unsigned int index)>;
+
+  /// Runs task(0) on this thread and the tasks 1 to n - 1 beside it. The tasks do not throw.
+  using TaskRunner = void (*)(unsigned int n_tasks, const Task &task);
+
+  /// Replaces the default, which starts a thread for each task, by a library's pool of threads.
+  void set_task_runner(TaskRunner runner);
+
+  /// Runs the tasks side by side, where there are threads for that: none may wait for another.
+  /// When all have ended, it throws the exception of the first that failed.
+  void run_tasks(unsigned int n_tasks, const Task &task);
+
+  /// Cuts the range into a part for each thread, and calls work(part) on each.
+  void for_each_part(Range range, unsigned int n_threads, const std::function<void(Range)> &work);
+} // namespace mlqs::detail

@@ -1,0 +1,151 @@
+#include "control/comparison_solvers.h"
+
+#include <mlqs/exceptions.h>
+
+#include <deal.II/lac/sparse_direct.h>
+#include <deal.II/lac/sparse_matrix.h>
+#include <deal.II/lac/trilinos_precondition.h>
+#include <deal.II/lac/vector.h>
+
+#include <cstdlib>
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
+namespace mlqs::detail
+{
+  namespace
+  {
+    using Vector = dealii::Vector<double>;
+
+    /// Neither library's wrapper tells its memory, so the growth of the heap stands for it.
+    std::size_t heap_in_use()
+    {
+#ifdef __GLIBC__
+      const auto heap = mallinfo2();
+      return heap.uordblks + heap.hblkhd;
+#else
+      return 0;
+#endif
+    }
+
+    std::size_t heap_growth_since(std::size_t before)
+    {
+      return std::max(heap_in_use(), before) - before;
+    }
+
+    class AssembledMatrix
+    {
+    public:
+      explicit AssembledMatrix(const RealStencil &stencil)
+          : pattern(stencil.size(), stencil.size(), 9 * stencil.components)
+      {
+        for_each_entry(stencil,
+                       [this](auto row, auto column, double) { pattern.add(row, column); });
+        pattern.compress();
+        matrix.reinit(pattern);
+        for_each_entry(stencil, [this](auto row, auto column, double value)
+                       { matrix.set(row, column, value); });
+      }
+
+      const dealii::SparseMatrix<double> &get() const { return matrix; }
+
+    private:
+      template <typename Visit>
+      static void for_each_entry(const RealStencil &stencil, const Visit &visit)
+      {
+        const auto [nx, ny] = stencil.grid;
+        const unsigned int c = stencil.components;
+        std::vector<double> rows(nx * stencil.row_size());
+        for (std::size_t j = 0; j < ny; ++j)
+        {
+          stencil.read_rows(j * nx, 1, nx, rows.data());
+          for (std::size_t i = 0; i < nx; ++i)
+            for (int place = 0; place < 9; ++place)
+              if (const int dx = place % 3 - 1, dy = place / 3 - 1; i + dx < nx && j + dy < ny)
+                for (unsigned int p = 0; p < c; ++p)
+                  for (unsigned int q = 0; q < c; ++q)
+                    visit(c * (i + nx * j) + c - 1 - p, c * (i + dx + nx * (j + dy)) + q,
+                          rows[i * stencil.row_size() + stencil.position(dx, dy, p, q)]);
+        }
+      }
+
+      dealii::SparsityPattern pattern;
+      dealii::SparseMatrix<double> matrix;
+    };
+
+    template <typename Solver>
+    LinearMap as_map(std::shared_ptr<Solver> solver, std::size_t size)
+    {
+      return [solver, in = Vector(size), out = Vector(size)](const double *source,
+                                                             double *result) mutable
+      {
+        std::copy_n(source, in.size(), in.begin());
+        solver->vmult(out, in);
+        std::copy(out.begin(), out.end(), result);
+      };
+    }
+
+    /// deal.II's MPI_InitFinalize would also start PETSc and reset the number of threads.
+    [[maybe_unused]] void start_mpi()
+    {
+#ifdef DEAL_II_WITH_MPI
+      int started = 0;
+      MPI_Initialized(&started);
+      if (started)
+        return;
+      // One process needs neither Open MPI's daemon nor a network.
+      setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+      setenv("OMPI_MCA_pml", "ob1", 0);
+      setenv("OMPI_MCA_btl", "self", 0);
+      int provided = 0;
+      MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
+      std::atexit([] { MPI_Finalize(); });
+#endif
+    }
+  } // namespace
+
+  ApproximateInverse algebraic_multigrid([[maybe_unused]] const RealStencil &matrix)
+  {
+#ifdef DEAL_II_WITH_TRILINOS
+    start_mpi();
+    using Multigrid = dealii::TrilinosWrappers::PreconditionAMG;
+    Multigrid::AdditionalData data;
+    data.elliptic = matrix.symmetric;
+    data.smoother_type = matrix.symmetric ? "Chebyshev" : "ILU";
+    data.smoother_sweeps = matrix.symmetric ? 2 : 1;
+    data.aggregation_threshold = 0.02;
+
+    const AssembledMatrix assembled(matrix);
+    const std::size_t before = heap_in_use();
+    const auto multigrid = std::make_shared<Multigrid>();
+    multigrid->initialize(assembled.get(), data, /*drop_tolerance=*/0);
+    const std::size_t bytes = heap_growth_since(before);
+    const LinearMap cycle = as_map(multigrid, matrix.size());
+    return {cycle, matrix.symmetric ? cycle : LinearMap(), 0, bytes};
+#else
+    throw InvalidArgument("'Preconditioner = amg' needs a deal.II that was built with Trilinos.");
+#endif
+  }
+
+  ApproximateInverse sparse_direct(const RealStencil &matrix)
+  {
+    const AssembledMatrix assembled(matrix);
+    const std::size_t before = heap_in_use();
+    const auto factor = std::make_shared<dealii::SparseDirectUMFPACK>();
+    try
+    {
+      factor->initialize(assembled.get());
+    }
+    catch (const dealii::SparseDirectUMFPACK::ExcUMFPACKError &error)
+    {
+      // The status is private, and told in words alone.
+      if (std::string(error.what()).find("status -1.") != std::string::npos)
+        throw std::bad_alloc();
+      throw SingularPivot("UMFPACK found the matrix singular.");
+    }
+    const std::size_t bytes = heap_growth_since(before);
+    return {as_map(factor, matrix.size()), {}, 0, bytes};
+  }
+} // namespace mlqs::detail

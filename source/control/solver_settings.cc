@@ -1,0 +1,93 @@
+#include "control/solver_settings.h"
+
+#include <array>
+
+namespace mlqs::detail
+{
+  namespace
+  {
+    using Kind = PreconditionerKind;
+
+    std::string quoted(Method method)
+    {
+      return "'Method = " + to_string(method) + "'";
+    }
+
+    std::string quoted(Kind kind)
+    {
+      return "'Preconditioner = " + to_string(kind) + "'";
+    }
+
+    bool is_schur(Kind kind)
+    {
+      return kind == Kind::schur_formed || kind == Kind::schur_factored ||
+             kind == Kind::schur_matching;
+    }
+
+    bool needs_definiteness(Method method)
+    {
+      return method == Method::cg || method == Method::minres;
+    }
+
+    std::string refuse_forward(Method method, Kind kind, const ProblemStructure &structure)
+    {
+      if (is_schur(kind) || kind == Kind::coupled)
+        return quoted(kind) + " is for control problems. For a forward problem use auto, amg or "
+                              "umfpack.";
+      if (needs_definiteness(method) && !structure.symmetric)
+        return quoted(method) + " needs a symmetric matrix, and convection makes it nonsymmetric. "
+                                "Use gmres or auto.";
+      if (needs_definiteness(method) && !structure.coercive)
+        return quoted(method) + " needs a positive definite preconditioner, which a negative "
+                                "reaction or Robin term may spoil. Use gmres or auto.";
+      return "";
+    }
+
+    std::string refuse_control(Method method, Kind kind, const ProblemStructure &structure)
+    {
+      const std::string needs_equal_masses =
+          " works with the Schur complement, which needs control and observation on the whole "
+          "domain: no observation weight, control region or sides, bounds or sparsity. ";
+      if (needs_definiteness(method) && !structure.equal_masses)
+        return quoted(method) + needs_equal_masses + "Use gmres or auto.";
+      if (is_schur(kind) && !structure.equal_masses)
+        return quoted(kind) + needs_equal_masses + "Use coupled or auto.";
+      if (kind == Kind::schur_factored && !structure.symmetric)
+        return quoted(kind) + " needs a symmetric operator, and convection makes it nonsymmetric. "
+                              "Use coupled, schur matching or auto.";
+      if (needs_definiteness(method) && kind == Kind::coupled)
+        return quoted(method) + " needs a positive definite preconditioner, and " + quoted(kind) +
+               " is indefinite. Use gmres or auto.";
+      if (needs_definiteness(method) && kind == Kind::amg && !structure.symmetric)
+        return quoted(method) + " needs a symmetric preconditioner, and with convection " +
+               quoted(kind) + " is not. Use gmres or auto.";
+      return "";
+    }
+  } // namespace
+
+  std::string to_string(Method method)
+  {
+    constexpr std::array names{"auto", "cg", "minres", "gmres", "direct"};
+    return names.at(static_cast<std::size_t>(method));
+  }
+
+  std::string to_string(PreconditionerKind preconditioner)
+  {
+    constexpr std::array names{"auto",    "schur formed", "schur factored", "schur matching",
+                               "coupled", "amg",          "umfpack"};
+    return names.at(static_cast<std::size_t>(preconditioner));
+  }
+
+  std::string reason_to_refuse(const SolverSettings &settings, const ProblemStructure &structure)
+  {
+    const Method method = settings.method;
+    const Kind kind = settings.preconditioner;
+    std::string reason = structure.control ? refuse_control(method, kind, structure)
+                                           : refuse_forward(method, kind, structure);
+    if (reason.empty() && method == Method::direct &&
+        (kind == Kind::amg || kind == Kind::schur_matching))
+      return quoted(method) + " applies the preconditioner once, and " + quoted(kind) +
+             " is never close enough to the inverse for that. Use gmres or auto.";
+    return reason;
+  }
+} // namespace mlqs::detail

@@ -1,0 +1,96 @@
+#include "control/stopping_rule.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace mlqs::detail
+{
+  namespace
+  {
+    /// The estimated relative error of each field may be this many tolerances. The promise is a
+    /// hundred, which leaves a factor of ten for the estimate's own error.
+    constexpr double error_allowance = 10;
+
+    /// A field that is smaller than this share of the other is taken to be zero.
+    constexpr double negligible_share = 1e-16;
+  } // namespace
+
+  StoppingRule::StoppingRule(const SolverSettings &settings,
+                             Observer &observer,
+                             double initial_residual)
+      : tolerance(settings.tolerance)
+      , max_steps(settings.max_iterations)
+      , observer(observer)
+      , residuals{initial_residual}
+      , error{std::numeric_limits<double>::infinity(), std::numeric_limits<double>::infinity()}
+  {
+  }
+
+  void StoppingRule::expect_steps(unsigned int expected)
+  {
+    expected_steps = expected;
+    first_step_of_preconditioner = n_steps();
+  }
+
+  void StoppingRule::start_cycle(double own_residual)
+  {
+    marked_residual = own_residual;
+    moved = {};
+  }
+
+  Verdict StoppingRule::judge(const Step &step, double floor)
+  {
+    residuals.push_back(step.residual);
+    observer.progress("Solving", std::clamp(std::log(step.residual) / std::log(tolerance), 0., 1.));
+    estimate_errors(step);
+    if (step.residual <= std::max(tolerance, floor) &&
+        (goal == Goal::residual || errors_are_small(step)))
+      return Verdict::accurate;
+    if (n_steps() >= max_steps)
+      return Verdict::exhausted;
+    return is_slow() ? Verdict::slow : Verdict::proceed;
+  }
+
+  void StoppingRule::estimate_errors(const Step &step)
+  {
+    for (std::size_t field = 0; field < 2; ++field)
+      moved[field] += step.update_norm[field];
+
+    // A step that stalls moves little however large the error is, so it proves nothing.
+    const double rate = step.own_residual / marked_residual;
+    if (!(rate <= 0.5))
+      return;
+    for (std::size_t field = 0; field < 2; ++field)
+      error[field] = moved[field] * rate / (1 - rate);
+    start_cycle(step.own_residual);
+  }
+
+  bool StoppingRule::errors_are_small(const Step &step) const
+  {
+    const double allowed = std::max(error_allowance * tolerance, 1e-14);
+    const double negligible =
+        negligible_share * std::max(step.solution_norm[0], step.solution_norm[1]);
+    for (std::size_t field = 0; field < 2; ++field)
+      if (!(error[field] <= allowed * std::max(step.solution_norm[field], negligible)))
+        return false;
+    return true;
+  }
+
+  bool StoppingRule::is_slow() const
+  {
+    // The first step says little: it trades a smooth right-hand side for a rough residual.
+    const unsigned int taken = n_steps() - first_step_of_preconditioner;
+    if (expected_steps == 0 || taken < std::max(3U, expected_steps / 3))
+      return false;
+
+    const unsigned int window = (taken + 1) / 2;
+    const double digits_a_step =
+        std::log10(residuals[n_steps() - window] / residuals.back()) / window;
+    const double wanted = std::max(tolerance, 1e-14);
+    const double digits_left = std::log10(residuals.back() / wanted);
+    const double steps_left =
+        std::max(expected_steps * std::max(1.0, -std::log10(wanted) / 8) - taken, 3.0);
+    return digits_left > 0 && digits_a_step * steps_left < digits_left;
+  }
+} // namespace mlqs::detail

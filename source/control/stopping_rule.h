@@ -1,0 +1,84 @@
+#pragma once
+
+#include "base/observer.h"
+#include "control/balanced_system.h"
+
+#include <vector>
+
+namespace mlqs::detail
+{
+  /// What a Krylov method knows after a step.
+  struct Step
+  {
+    /// Of the balanced system, relative to its right-hand side.
+    double residual = 0;
+    /// The norm that the method itself drives down, in any unit.
+    double own_residual = 0;
+    PerField update_norm{};
+    PerField solution_norm{};
+  };
+
+  enum class Verdict
+  {
+    proceed,
+    accurate, ///< The residual and the estimated errors are small enough.
+    restart,  ///< The method has to start again from a recomputed residual.
+    slow,     ///< A better preconditioner would pay.
+    broken,   ///< The preconditioner gave nothing new, or nothing finite.
+    exhausted ///< The iteration limit is reached.
+  };
+
+  /// What has to be small at the end. Other libraries ask for the residual alone.
+  enum class Goal
+  {
+    residual_and_errors,
+    residual
+  };
+
+  /**
+   * Decides when to stop. A small residual alone is not enough: with a large beta, the adjoint is
+   * so much smaller than the state that it hardly shows in it. So the error of each field is
+   * estimated too, from its last updates and the rate of convergence, which costs no product.
+   */
+  class StoppingRule
+  {
+  public:
+    StoppingRule(const SolverSettings &settings, Observer &observer, double initial_residual);
+
+    Goal goal = Goal::residual_and_errors;
+
+    /// A new preconditioner, which is called slow if it will need more than `expected` steps for
+    /// eight digits. With zero it never is.
+    void expect_steps(unsigned int expected);
+
+    /// The method starts, or starts again, from this value of its own residual.
+    void start_cycle(double own_residual);
+
+    /// A residual below `floor` counts as small enough.
+    Verdict judge(const Step &step, double floor = 0);
+
+    /// Replaces the last entry of the history by the recomputed residual.
+    void correct_residual(double residual) { residuals.back() = residual; }
+
+    unsigned int n_steps() const { return static_cast<unsigned int>(residuals.size() - 1); }
+    const std::vector<double> &history() const { return residuals; }
+
+  private:
+    void estimate_errors(const Step &step);
+    bool errors_are_small(const Step &step) const;
+    bool is_slow() const;
+
+    const double tolerance;
+    const unsigned int max_steps;
+    Observer &observer;
+    std::vector<double> residuals;
+
+    unsigned int expected_steps = 0;
+    unsigned int first_step_of_preconditioner = 0;
+
+    /// Where the errors were last estimated, and how far the fields have moved since.
+    double marked_residual = 0;
+    PerField moved{};
+    PerField error;
+  };
+} // namespace mlqs::detail

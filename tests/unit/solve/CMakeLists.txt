@@ -1,2 +1,0 @@
-mlqs_add_test(formed_schur SOURCES formed_schur.cc LIBRARIES mlqs_linear)
-mlqs_add_test(linear_solver SOURCES linear_solver.cc LIBRARIES mlqs_fem)
