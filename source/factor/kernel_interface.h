@@ -56,8 +56,6 @@ namespace mlqs::detail
     const double *coefficients;
     /// Where the next line lies: +1 or -1.
     int direction;
-    /// How that line's two unknowns a node were scaled against each other.
-    double balance;
   };
 
   /// One line of a solve. The `void` pointers are to line vectors in the kernels' own layout.

@@ -3,6 +3,7 @@
 #include "factor/kernels/line_inverse.h"
 #include "factor/kernels/line_loading.h"
 #include "factor/kernels/look_ahead.h"
+#include "factor/kernels/node_balance.h"
 #include "factor/kernels/order_reduction.h"
 #include "factor/kernels/stored_line.h"
 
@@ -88,11 +89,7 @@ namespace mlqs::detail::MLQS_KERNELS
       order += neighbours[n]->order + c;
     }
     const Matrices<P> scales = workspace.matrices(n_blocks, m, 2);
-    front.balance = c == 2 && n_neighbours == 1
-                        ? choose_balance(FrontMemory<P>(layout, truncation, *neighbours[0]).inverse,
-                                         neighbours[0]->balance, layout.n_nodes)
-                        : 1;
-    choose_scales<c>(scales, own[0], memory.couplings, n_neighbours, n_blocks, front.balance);
+    choose_scales<c>(scales, own[0], memory.couplings, n_neighbours, n_blocks);
 
     const LineMatrix<P> complement(layout, workspace.matrices(n_blocks, m, m), order, workspace);
     for (int s = 0; s < n_sides; ++s)
@@ -106,6 +103,8 @@ namespace mlqs::detail::MLQS_KERNELS
       subtract_eliminated_line<c>(complement, first_state, theirs.inverse, memory.couplings[n],
                                   workspace);
     }
+    if constexpr (c == 2)
+      balance_nodes(complement, memory.couplings, n_neighbours, scales, layout.n_nodes, workspace);
     for (int k = 0; k < n_blocks; ++k)
       memory.scales[k].assign(scales[k]);
 

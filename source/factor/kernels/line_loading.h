@@ -2,9 +2,6 @@
 
 #include "factor/kernels/schur_complement.h"
 
-#include <cmath>
-#include <limits>
-
 // Brings the rows of a line into the lanes, scaled so that their largest entries are near one.
 namespace mlqs::detail::MLQS_KERNELS
 {
@@ -77,49 +74,13 @@ namespace mlqs::detail::MLQS_KERNELS
     }
   }
 
-  /**
-   * The factor by which to scale a node's first unknown up and its second down, from the inverse
-   * of the line before and the factor that it had.
-   *
-   * Where a front has met control but no observation, or the reverse, one diagonal entry of a node
-   * grows and the other stays zero. Truncation must not blur that zero: the solution is more
-   * sensitive to it than to the mixed entries, by about the length of a line.
-   */
-  template <typename P>
-  double choose_balance(const LineMatrix<P> &inverse, double previous, int n_nodes)
-  {
-    using Part = typename P::Part;
-    using Real = typename P::Real;
-    Part largest[3] = {};
-    for (int k = 0; k < inverse.n_blocks; ++k)
-      for (int i = 0; i < inverse.block_size(); i += 2)
-      {
-        Part node[2][2] = {};
-        note_largest<2>(node, inverse.diagonal[k].block(i, i, 2, 2));
-        largest[2] = max(largest[2], max(node[0][1], node[1][0]));
-        // Padding has no mixed entries, and says nothing.
-        for (int p = 0; p < 2; ++p)
-          where(node[1][0] > Real(0), largest[p]) = max(largest[p], node[p][p]);
-      }
-    const double first = hmax(largest[0]) * previous * previous;
-    const double second = hmax(largest[1]) / (previous * previous);
-    const double harmless = fmax(1.0, double(hmax(largest[2]))) / n_nodes;
-
-    const double larger = fmax(fmax(first, second), harmless);
-    const double limit = 1 / ::sqrt(double(std::numeric_limits<Real>::epsilon()));
-    const double equalising = ::sqrt(larger / fmin(first, second));
-    const double square = fmin(fmin(larger / harmless, equalising), limit);
-    return ::sqrt(first > second ? square : 1 / square);
-  }
-
   /// Fills the two columns of `scales` with each unknown's scale factor and its reciprocal.
   template <int c, typename P>
   void choose_scales(const Matrices<P> &scales,
                      const Band<P> &own,
                      const Band<P> (&couplings)[2][2],
                      int n_neighbours,
-                     int n_blocks,
-                     double balance)
+                     int n_blocks)
   {
     using Part = typename P::Part;
     using Real = typename P::Real;
@@ -135,7 +96,7 @@ namespace mlqs::detail::MLQS_KERNELS
         for (int p = 0; p < c; ++p)
         {
           where(sizes[p] == Real(0), sizes[p]) = Real(1);
-          const Part root = sqrt(sizes[p]) * static_cast<Real>(p == 0 ? 1 / balance : balance);
+          const Part root = sqrt(sizes[p]);
           scales[k](i + p, 0) = P::from_real(Real(1) / root);
           scales[k](i + p, 1) = P::from_real(root);
         }

@@ -85,6 +85,38 @@ namespace mlqs::testing
     EXPECT_LT(error_after(3, coupled(waves, everywhere, corner), settings), 1e-6);
   }
 
+  // Control reaches into the slot at one place and observation at another, so that along one line
+  // the two unknowns need opposite scalings.
+  TEST(Factor, CrossesAnInsulatorWithControlAndObservationApart)
+  {
+    const auto where = [](const GridShape &shape, auto inside)
+    {
+      return assemble(shape,
+                      [inside](double x, double y) {
+                        return Coefficients{0, 0, 0, 0, inside(x, y) ? 2e4 : 0};
+                      });
+    };
+    for (const GridShape shape : {GridShape{99, 79}, GridShape{149, 119}})
+    {
+      const auto slot = assemble(shape,
+                                 [](double x, double y)
+                                 {
+                                   const double a = std::abs(y - 0.5) < 0.05 && x < 0.8 ? 1e-6 : 1;
+                                   return Coefficients{a, a};
+                                 });
+      const auto strip = where(shape, [](double x, double) { return x > 0.7; });
+      const auto patches = where(shape, [](double x, double y)
+                                 { return std::sin(12 * x) * std::sin(12 * y) > 0.7; });
+      for (const unsigned int order : {16, 32})
+      {
+        FactorizationSettings settings = with_order(order);
+        settings.precision = Precision::double_precision;
+        EXPECT_LT(error_after(3, coupled(slot, strip, patches), settings), 1e-6) << order;
+        EXPECT_LT(error_after(3, coupled(slot, patches, strip), settings), 1e-6) << order;
+      }
+    }
+  }
+
   TEST(Factor, ImprovesWithTheOrder)
   {
     const auto laplace = assemble(grid, Coefficients{});

@@ -1,0 +1,110 @@
+#pragma once
+
+#include "factor/kernels/line_loading.h"
+
+// Scales the two unknowns of each node against each other, in a line's Schur complement.
+//
+// In an optimality system, a node's 2 x 2 block has mixed entries near one. Its first diagonal
+// entry grows with the observation that the front has passed, and its second with the control.
+// Multiplying one unknown by a factor and dividing the other by it moves weight between these two
+// entries, and so decides what order reduction and rounding will lose.
+namespace mlqs::detail::MLQS_KERNELS
+{
+  /// The factor for `first`, with its reciprocal for `second`, that brings the larger of the two
+  /// down to `harmless`, or stops where they are equal.
+  template <typename Part>
+  Part balancing_factor(const Part &first, const Part &second, typename Part::value_type harmless)
+  {
+    const Part larger = max(max(first, second), Part(harmless));
+    Part factor = min(larger / harmless, sqrt(larger / min(first, second)));
+    where(first > second, factor) = Part(1) / factor;
+    return factor;
+  }
+
+  /**
+   * Fills `factors` with a scale factor for each unknown of the line, in two steps.
+   *
+   * 1. Each node alone. In a poor conductor, a diagonal entry can exceed the mixed ones by the
+   *    contrast, the first at some nodes and the second at others. No common factor mends both.
+   * 2. The whole line. Where a front has met control but no observation, or the reverse, one entry
+   *    is zero all along the line. Truncation must not blur that zero: the solution is more
+   *    sensitive to it than to the mixed entries, by about the length of the line.
+   */
+  template <typename P>
+  void choose_balance(const Matrices<P> &factors, const LineMatrix<P> &complement, int n_nodes)
+  {
+    using Part = typename P::Part;
+    using Real = typename P::Real;
+    constexpr Real harmless_at_a_node = 8;
+    const int m = complement.block_size();
+    const auto size = [](const P &entry)
+    { return max(abs(entry.part[0]), abs(entry.part[P::n_parts - 1])); };
+
+    Part largest[2] = {};
+    for (int k = 0; k < complement.n_blocks; ++k)
+      for (int i = 0; i < m; i += 2)
+      {
+        const Matrix<P> node = complement.diagonal[k].block(i, i, 2, 2);
+        Part first = size(node(0, 0));
+        Part second = size(node(1, 1));
+        // Without mixed entries, as in the padding, there is nothing to balance.
+        const auto uncoupled = size(node(1, 0)) == Real(0);
+        where(uncoupled, first) = Real(0);
+        where(uncoupled, second) = Real(0);
+
+        Part factor = balancing_factor(first, second, harmless_at_a_node);
+        largest[0] = max(largest[0], first * factor);
+        largest[1] = max(largest[1], second / factor);
+        where(uncoupled, factor) = Real(0);
+        factors[k](i, 0).part[0] = factor;
+      }
+
+    const Part common = balancing_factor(Part(hmax(largest[0])), Part(hmax(largest[1])),
+                                         1 / static_cast<Real>(n_nodes));
+    for (int k = 0; k < complement.n_blocks; ++k)
+      for (int i = 0; i < m; i += 2)
+      {
+        Part factor = sqrt(factors[k](i, 0).part[0] * common);
+        where(factor == Real(0), factor) = Real(1);
+        factors[k](i, 0).part[0] = factor;
+        factors[k](i + 1, 0).part[0] = Real(1) / factor;
+      }
+  }
+
+  /// Rescales the unknowns in a line's Schur complement, in its couplings to the lines that were
+  /// eliminated into it, and in `scales`, which records it.
+  template <typename P>
+  void balance_nodes(const LineMatrix<P> &complement,
+                     const Band<P> (&couplings)[2][2],
+                     int n_neighbours,
+                     const Matrices<P> &scales,
+                     int n_nodes,
+                     Workspace<P> workspace)
+  {
+    const int m = complement.block_size();
+    const Matrices<P> factors = workspace.matrices(complement.n_blocks, m, 1);
+    choose_balance(factors, complement, n_nodes);
+
+    for (int k = 0; k < complement.n_blocks; ++k)
+    {
+      const P *const factor = factors[k].data;
+      const auto scale_rows = [factor](const Matrix<P> &matrix)
+      { matrix.for_each([factor](P &entry, int i, int) { entry = entry * factor[i].part[0]; }); };
+      for (int s = 0; s < complement.n_sides(); ++s)
+      {
+        scale_rows(complement.side[s].input[k]);
+        scale_rows(complement.side[s].output[k]);
+        for (int n = 0; n < n_neighbours; ++n)
+          scale_rows(couplings[n][s][k]);
+      }
+      for (int i = 0; i < m; ++i)
+        complement.diagonal[k]
+            .block(i, 0, 1, complement.symmetric ? i + 1 : m)
+            .for_each([factor, of_row = factor[i].part[0]](P &entry, int, int j)
+                      { entry = entry * (of_row * factor[j].part[0]); });
+      // The second column holds the reciprocals, and the factors of a node are reciprocal.
+      scales[k].for_each([factor](P &entry, int i, int j)
+                         { entry = entry * factor[i ^ j].part[0]; });
+    }
+  }
+} // namespace mlqs::detail::MLQS_KERNELS
