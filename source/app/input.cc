@@ -27,7 +27,7 @@ namespace mlqs::detail
       set("Output/Directory", problem.output.directory.string());
       if (!unquote(settings.at("Objective/Alpha").value).empty())
         set("Objective/Beta", "");
-      if (problem.objective.measured_state)
+      if (problem.is_control && !unquote(settings.at("Objective/Desired state file").value).empty())
         set("Objective/Desired state file",
             absolute(file_named_by(settings.at("Objective/Desired state file"))).string());
     }

@@ -133,10 +133,8 @@ namespace mlqs::detail
     item("Mesh", std::to_string(problem.mesh.cells[0]) + " x " +
                      std::to_string(problem.mesh.cells[1]) + " cells, for an estimated " +
                      bytes_text(estimate_memory(problem)) + " of memory");
-    if (const auto &data = problem.objective.measured_state)
-      item("Measured data", std::to_string(data->x.size()) + " x " +
-                                std::to_string(data->y.size()) + " points from " +
-                                input.record.files.back().string());
+    for (const auto &[label, text] : input.record.notes)
+      item(label, text);
     item("Output", problem.output.directory.string());
   }
 
@@ -181,7 +179,7 @@ namespace mlqs::detail
     if (solution.control_error)
       item("L2 error of f", to_text(*solution.control_error, 4));
     for (const ProbeValue &probe : solution.probes)
-      item("Probe", "(" + to_text(probe.x, 10) + ", " + to_text(probe.y, 10) +
+      item("Probe", "(" + to_text(probe.point[0], 10) + ", " + to_text(probe.point[1], 10) +
                         "): u = " + to_text(probe.u, 10) +
                         (problem.is_control ? ", f = " + to_text(probe.f, 10) : ""));
   }

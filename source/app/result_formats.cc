@@ -31,7 +31,8 @@ namespace mlqs::detail
         json["errors"]["control_l2"] = *solution.control_error;
       json["probes"] = Json::array();
       for (const ProbeValue &probe : solution.probes)
-        json["probes"].push_back({{"x", probe.x}, {"y", probe.y}, {"u", probe.u}, {"f", probe.f}});
+        json["probes"].push_back(
+            {{"x", probe.point[0]}, {"y", probe.point[1]}, {"u", probe.u}, {"f", probe.f}});
     }
 
     Json step_json(const Case &problem, const FinishedStep &step)
@@ -77,11 +78,11 @@ namespace mlqs::detail
     out << (has_control ? "x,y,u,f,lambda\n" : "x,y,u\n");
     std::string row;
     const auto add = [&row](double value) { row.append(to_text(value, all_digits)) += ','; };
-    for (std::size_t i = 0; i < nodes.coordinates.size() && out; ++i)
+    for (std::size_t i = 0; i < nodes.size() && out; ++i)
     {
       row.clear();
-      add(nodes.coordinates[i][0]);
-      add(nodes.coordinates[i][1]);
+      add(nodes.point(i)[0]);
+      add(nodes.point(i)[1]);
       add(solution.state[i]);
       if (has_control)
       {
@@ -122,7 +123,7 @@ namespace mlqs::detail
     Json json{{"format_version", 1},
               {"version", MLQS_VERSION},
               {"problem", problem.is_control ? "control" : "forward"},
-              {"cells", problem.mesh.cells},
+              {"cells", {problem.mesh.cells[0], problem.mesh.cells[1]}},
               {"threads", problem.solver.n_threads},
               {"complete", steps.size() == n_steps && steps.back().solution.report.converged}};
     json.update(step_json(problem, steps.back()));

@@ -57,7 +57,7 @@ namespace mlqs::detail
 
   DiscreteProblem::DiscreteProblem(const Case &problem, Observer &observer)
       : mesh(problem.mesh)
-      , free_nodes(mesh.nodes().grid, problem.boundary.natural_sides)
+      , free_nodes(mesh.grid(), problem.boundary.natural_sides)
       , sparsity_weight(problem.objective.sparsity_weight)
   {
     make_nine_point_pattern(free_nodes.grid(), pattern);

@@ -139,7 +139,7 @@ namespace mlqs::detail
     const dealii::QGauss<dim - 1> quadrature(gauss_points);
 
     Edge edge{};
-    for (unsigned int side = 0; side < sides.size(); ++side)
+    for (unsigned int side = 0; side < 2 * dim; ++side)
     {
       const unsigned int normal = side / 2;
       const unsigned int tangent = 1 - normal;

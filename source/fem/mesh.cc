@@ -61,14 +61,19 @@ namespace mlqs::detail
   Mesh::Mesh(const Case::Mesh &description)
       : description(description)
   {
-    all_nodes.grid = {n_cells(0) + 1, n_cells(1) + 1};
-    all_nodes.coordinates.reserve(all_nodes.grid.n_nodes());
+    shape = {n_cells(0) + 1, n_cells(1) + 1};
+    coordinates.reserve(shape.n_nodes());
     for (unsigned int j = 0; j <= description.cells[1]; ++j)
       for (unsigned int i = 0; i <= description.cells[0]; ++i)
-        all_nodes.coordinates.push_back(mapped_point(i, j));
+        coordinates.push_back(mapped_point(i, j));
 
+    for (unsigned int d = 0; d < 2; ++d)
+      for (unsigned int i = 0; i <= description.cells[d]; ++i)
+        all_nodes.axes[d].push_back(coordinates[d == 0 ? i : i * shape.nx][d]);
+    all_nodes.axes[2] = {0};
     if (!is_uniform())
     {
+      all_nodes.mapped = coordinates;
       check_orientation();
       check_overlap();
     }
@@ -91,7 +96,7 @@ namespace mlqs::detail
 
   std::vector<std::size_t> Mesh::side_nodes(unsigned int side) const
   {
-    const auto [nx, ny] = all_nodes.grid;
+    const auto [nx, ny] = shape;
     const bool vertical = side < 2;
     const std::array<std::size_t, 4> first{0, nx - 1, 0, nx * (ny - 1)};
     std::vector<std::size_t> nodes(vertical ? ny : nx);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <mlqs/grid_shape.h>
+
 #include "fem/messages.h"
 #include "problem/solution.h"
 
@@ -7,11 +9,6 @@
 
 namespace mlqs::detail
 {
-  inline bool any(const SideSet &sides)
-  {
-    return sides[0] || sides[1] || sides[2] || sides[3];
-  }
-
   /// A logically rectangular mesh of quadrilaterals. Its nodes are numbered with x fastest.
   class Mesh
   {
@@ -20,9 +17,10 @@ namespace mlqs::detail
     explicit Mesh(const Case::Mesh &description);
 
     const Nodes &nodes() const { return all_nodes; }
-    std::size_t n_nodes() const { return all_nodes.coordinates.size(); }
+    const GridShape &grid() const { return shape; }
+    std::size_t n_nodes() const { return coordinates.size(); }
     std::size_t n_cells(unsigned int direction) const { return description.cells[direction]; }
-    const Coordinates &point(std::size_t node) const { return all_nodes.coordinates[node]; }
+    const Coordinates &point(std::size_t node) const { return coordinates[node]; }
 
     /// Where the mapping takes the grid position (i, j), which may lie between nodes.
     Coordinates mapped_point(double i, double j) const;
@@ -30,8 +28,8 @@ namespace mlqs::detail
     /// The nodes of the cell in column i and row j, in increasing order.
     std::array<std::size_t, 4> cell_nodes(std::size_t i, std::size_t j) const
     {
-      const std::size_t first = i + all_nodes.grid.nx * j;
-      return {first, first + 1, first + all_nodes.grid.nx, first + all_nodes.grid.nx + 1};
+      const std::size_t first = i + shape.nx * j;
+      return {first, first + 1, first + shape.nx, first + shape.nx + 1};
     }
 
     /// The nodes on a side, in increasing order.
@@ -49,6 +47,8 @@ namespace mlqs::detail
 
     Case::Mesh description;
     Nodes all_nodes;
+    GridShape shape;
+    std::vector<Coordinates> coordinates;
     bool mirrored = false;
   };
 

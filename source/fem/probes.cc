@@ -137,7 +137,7 @@ namespace mlqs::detail
 
     bool is_on(const SideSet &sides, const Mesh &mesh, const Coordinates &point)
     {
-      for (unsigned int side = 0; side < sides.size(); ++side)
+      for (unsigned int side = 0; side < 4; ++side)
         if (sides[side] && find_beside_side(mesh, side, point))
           return true;
       return false;
@@ -149,7 +149,7 @@ namespace mlqs::detail
       , sparsity_weight(problem.objective.sparsity_weight)
   {
     auto location = find_in_cells(mesh, point);
-    for (unsigned int side = 0; side < SideSet().size() && !location; ++side)
+    for (unsigned int side = 0; side < 4 && !location; ++side)
       location = find_beside_side(mesh, side, point);
     if (!location)
       throw InputError(problem.output.probes_origin.message(
@@ -169,7 +169,7 @@ namespace mlqs::detail
   ProbeValue Probe::measure(const Solution &solution) const
   {
     const ControlLaw law(solution.beta, sparsity_weight);
-    return {point[0], point[1], interpolate(solution.state),
+    return {point, interpolate(solution.state),
             bounds ? law(interpolate(solution.adjoint), *bounds) : 0};
   }
 

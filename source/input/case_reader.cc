@@ -14,15 +14,9 @@ namespace mlqs::detail
 {
   namespace
   {
-    const std::vector<std::string> &side_names()
-    {
-      static const std::vector<std::string> names{"left", "right", "bottom", "top"};
-      return names;
-    }
-
     SideSet sides(const ValueReader &value)
     {
-      const std::vector<bool> selected = value.selection(side_names());
+      const std::vector<bool> selected = value.selection({"left", "right", "bottom", "top"});
       return {selected[0], selected[1], selected[2], selected[3]};
     }
 
@@ -62,7 +56,7 @@ namespace mlqs::detail
         result.solver_origin = solver_origin();
         result.output = output();
         if (result.is_control)
-          result.objective.measured_state = measured_state(result.objective.desired_state);
+          result.objective.desired_state = measured_state(result.objective.desired_state);
         else
           drop_control(result);
         return result;
@@ -117,17 +111,21 @@ namespace mlqs::detail
         return mesh;
       }
 
-      static std::array<Formula, 2> formula_pair(const ValueReader &value)
+      static std::array<Formula, 3> formula_pair(const ValueReader &value)
       {
         const std::vector<Formula> parts = value.formulas(2);
-        return {parts[0], parts[1]};
+        return {parts[0], parts[1], Formula()};
       }
 
       Case::Equation equation() const
       {
-        return {value("Equation/Diffusion").formulas(1, 3),
-                formula_pair(value("Equation/Convection")), value("Equation/Reaction").formula(),
-                value("Equation/Source").formula(), value("Equation/Stabilization").choice() == 0};
+        Case::Equation equation;
+        equation.diffusion = value("Equation/Diffusion").formulas(1, 3);
+        equation.convection = formula_pair(value("Equation/Convection"));
+        equation.reaction = value("Equation/Reaction").formula();
+        equation.source = value("Equation/Source").formula();
+        equation.stabilize = value("Equation/Stabilization").choice() == 0;
+        return equation;
       }
 
       Case::Boundary boundary()
@@ -169,17 +167,21 @@ namespace mlqs::detail
         const ValueReader sparsity = value("Objective/Sparsity weight");
         if (sparsity.number() < 0)
           sparsity.refuse("The weight is negative");
-        return {value("Objective/Desired state").formula(), std::nullopt, betas(),
-                value("Objective/Observation weight").formula(), sparsity.number()};
+        Case::Objective objective;
+        objective.desired_state = value("Objective/Desired state").formula();
+        objective.betas = betas();
+        objective.observation_weight = value("Objective/Observation weight").formula();
+        objective.sparsity_weight = sparsity.number();
+        return objective;
       }
 
-      std::optional<MeasuredField> measured_state(const Formula &desired_state)
+      Formula measured_state(const Formula &desired_state)
       {
         const ValueReader name = value("Objective/Desired state file");
         if (name.is_empty())
         {
           warn_unused("Objective/Desired state column", "Desired state file is empty");
-          return std::nullopt;
+          return desired_state;
         }
         if (!desired_state.is_zero())
           refuse_both(name, value("Objective/Desired state"), " 0");
@@ -192,7 +194,10 @@ namespace mlqs::detail
             text, file.string(), value("Objective/Desired state column").verbatim(),
             record.warnings);
         field.origin = name.origin();
-        return field;
+        record.notes.emplace_back("Measured data", std::to_string(field.count(0)) + " x " +
+                                                       std::to_string(field.count(1)) +
+                                                       " points from " + file.string());
+        return {std::make_shared<MeasuredField>(std::move(field)), name.origin(), {}};
       }
 
       Case::Control control(const Case::Boundary &boundary) const
@@ -201,11 +206,14 @@ namespace mlqs::detail
         const SideSet controlled = sides(listed);
         for (std::size_t side = 0; side < controlled.size(); ++side)
           if (controlled[side] && !boundary.natural_sides[side])
-            listed.fail("'" + side_names()[side] +
+            listed.fail("'" + side_names(2)[side] +
                         "' is a Dirichlet side; add it to Boundary/Natural sides to control it");
-        return {value("Control/Region").formula(), controlled,
-                value("Control/Lower bound").optional_formula(),
-                value("Control/Upper bound").optional_formula()};
+        Case::Control control;
+        control.region = value("Control/Region").formula();
+        control.sides = controlled;
+        control.lower_bound = value("Control/Lower bound").optional_formula();
+        control.upper_bound = value("Control/Upper bound").optional_formula();
+        return control;
       }
 
       SolverSettings solver() const

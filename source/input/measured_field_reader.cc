@@ -66,9 +66,12 @@ namespace mlqs::detail
     std::size_t
     fill(MeasuredField &field, const std::vector<Sample> &samples, const std::string &name)
     {
-      field.values.assign(field.x.size() * field.y.size(), NAN);
+      field.values.assign(field.axes[0].size() * field.axes[1].size(), NAN);
       const auto index = [&](const Sample &sample)
-      { return line_of(field.x, sample.x) + field.x.size() * line_of(field.y, sample.y); };
+      {
+        return line_of(field.axes[0], sample.x) +
+               field.axes[0].size() * line_of(field.axes[1], sample.y);
+      };
 
       for (const Sample &sample : samples)
       {
@@ -96,17 +99,19 @@ namespace mlqs::detail
                                     std::vector<std::string> &warnings)
   {
     const std::vector<Sample> samples = read_csv_samples(text, name, column);
-    MeasuredField field{distinct(samples, &Sample::x), distinct(samples, &Sample::y), {}, {}};
-    if (!std::isfinite(field.x.back() - field.x.front() + field.y.back() - field.y.front()))
+    MeasuredField field{
+        {distinct(samples, &Sample::x), distinct(samples, &Sample::y)}, {}, name, {}};
+    if (!std::isfinite(field.axes[0].back() - field.axes[0].front() + field.axes[1].back() -
+                       field.axes[1].front()))
       throw InputError(name + ": the coordinates span more than double precision can hold");
 
-    const auto n_points = [&] { return field.x.size() * field.y.size(); };
+    const auto n_points = [&] { return field.axes[0].size() * field.axes[1].size(); };
     if (n_points() > samples.size() || fill(field, samples, name) > 0)
     {
-      merge_rounded(field.x);
-      merge_rounded(field.y);
-      const std::string grid = std::to_string(field.x.size()) + " values of x and " +
-                               std::to_string(field.y.size()) + " of y";
+      merge_rounded(field.axes[0]);
+      merge_rounded(field.axes[1]);
+      const std::string grid = std::to_string(field.axes[0].size()) + " values of x and " +
+                               std::to_string(field.axes[1].size()) + " of y";
       if (n_points() > 4 * samples.size())
         throw InputError(name + ": the points are scattered or have large gaps: " +
                          std::to_string(samples.size()) + " rows have " + grid +
@@ -118,16 +123,17 @@ namespace mlqs::detail
                                 field.values.begin();
         throw InputError(name + ": the data have gaps: on their grid of " + grid +
                          ", no row gives " +
-                         point_text(field.x[gap % field.x.size()], field.y[gap / field.x.size()]) +
+                         point_text(field.axes[0][gap % field.axes[0].size()],
+                                    field.axes[1][gap / field.axes[0].size()]) +
                          ". Points missing in all: " + std::to_string(n_gaps));
       }
     }
-    if (field.x.size() < 2 || field.y.size() < 2)
+    if (field.axes[0].size() < 2 || field.axes[1].size() < 2)
       throw InputError(name + ": the points lie on one line, so they cover no area; a grid needs "
                               "at least two values of x and two of y");
 
-    warn_of_lost_lines(field.x, name + ": the even grid has a gap between x", warnings);
-    warn_of_lost_lines(field.y, name + ": the even grid has a gap between y", warnings);
+    warn_of_lost_lines(field.axes[0], name + ": the even grid has a gap between x", warnings);
+    warn_of_lost_lines(field.axes[1], name + ": the even grid has a gap between y", warnings);
     return field;
   }
 } // namespace mlqs::detail

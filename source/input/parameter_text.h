@@ -27,6 +27,8 @@ namespace mlqs::detail
   struct ReadingRecord
   {
     std::vector<std::string> warnings;
+    /// Lines for the log, each with its label.
+    std::vector<std::pair<std::string, std::string>> notes;
     std::vector<std::filesystem::path> files;
   };
 

@@ -204,7 +204,7 @@ namespace mlqs::detail
     return values;
   }
 
-  std::array<unsigned int, 2> ValueReader::cell_counts() const
+  std::array<unsigned int, 3> ValueReader::cell_counts() const
   {
     // plain() would turn the multiplication sign into a product.
     const std::string counts = plain(boost::replace_all_copy(verbatim(), "\u00d7", ","));

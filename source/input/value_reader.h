@@ -28,7 +28,7 @@ namespace mlqs::detail
     double number() const;
     unsigned int count(unsigned int largest) const;
     std::vector<double> numbers() const;
-    std::array<unsigned int, 2> cell_counts() const;
+    std::array<unsigned int, 3> cell_counts() const;
     Coordinates point() const;
     std::vector<Coordinates> points() const;
     Constants constants() const;

@@ -16,14 +16,14 @@ namespace mlqs::detail
         const Nodes &nodes, const Fields &fields, std::size_t i, std::size_t j, std::size_t size)
     {
       const auto node = [&](std::size_t x, std::size_t y)
-      { return i + x + nodes.grid.nx * (j + y); };
+      { return i + x + nodes.axes[0].size() * (j + y); };
 
       Patch patch;
       patch.reference_cell = dealii::ReferenceCells::Quadrilateral;
       patch.n_subdivisions = size;
       for (unsigned int v = 0; v < 4; ++v)
       {
-        const auto &corner = nodes.coordinates[node(v % 2 * size, v / 2 * size)];
+        const auto corner = nodes.point(node(v % 2 * size, v / 2 * size));
         patch.vertices[v] = {corner[0], corner[1]};
       }
 
@@ -36,7 +36,7 @@ namespace mlqs::detail
           for (std::size_t row = 0; row < fields.size(); ++row)
             patch.data(row, k) = static_cast<float>((*fields[row])[node(x, y)]);
           for (std::size_t d = 0; d < 2; ++d)
-            patch.data(fields.size() + d, k) = static_cast<float>(nodes.coordinates[node(x, y)][d]);
+            patch.data(fields.size() + d, k) = static_cast<float>(nodes.point(node(x, y))[d]);
         }
       return patch;
     }
@@ -45,10 +45,10 @@ namespace mlqs::detail
     std::vector<Patch> make_patches(const Nodes &nodes, const Fields &fields)
     {
       std::vector<Patch> patches;
-      for (std::size_t i = 0, j = 0; i + 1 < nodes.grid.nx && j + 1 < nodes.grid.ny;)
+      for (std::size_t i = 0, j = 0; i + 1 < nodes.axes[0].size() && j + 1 < nodes.axes[1].size();)
       {
-        const std::size_t width = nodes.grid.nx - 1 - i;
-        const std::size_t height = nodes.grid.ny - 1 - j;
+        const std::size_t width = nodes.axes[0].size() - 1 - i;
+        const std::size_t height = nodes.axes[1].size() - 1 - j;
         const std::size_t size = std::min(width, height);
         patches.push_back(make_patch(nodes, fields, i, j, size));
         patches.back().patch_index = patches.size() - 1;

@@ -1,7 +1,7 @@
-find_path(MUPARSER_HEADER_DIR muParser.h REQUIRED)
-find_library(MUPARSER_LIBRARY_FILE muparser REQUIRED)
-
 mlqs_add_layer(
-  formula.cc formula_advice.cc formula_functions.cc formula_syntax.cc formula_tokens.cc)
-target_include_directories(mlqs_problem PRIVATE ${MUPARSER_HEADER_DIR})
-target_link_libraries(mlqs_problem PRIVATE ${MUPARSER_LIBRARY_FILE})
+  formula.cc formula_advice.cc formula_functions.cc formula_program.cc formula_syntax.cc
+  formula_tokens.cc geometry.cc measured_field.cc)
+
+# These loops use SIMD, but round every operation as the formula has it.
+set_source_files_properties(formula.cc formula_functions.cc PROPERTIES COMPILE_OPTIONS
+  "-fopenmp-simd;-ffp-contract=off;-fno-math-errno;-fno-trapping-math;$<$<CONFIG:Release>:-O3>")

@@ -2,41 +2,62 @@
 
 #include "control/solver_settings.h"
 #include "problem/formula.h"
-#include "problem/measured_field.h"
 
-#include <array>
 #include <filesystem>
 #include <optional>
-#include <vector>
 
 namespace mlqs::detail
 {
-  /// One flag a side, in the order of deal.II's boundary ids: left, right, bottom, top.
-  using SideSet = std::array<bool, 4>;
+  struct PointSource
+  {
+    Coordinates point{};
+    /// May depend on time.
+    Formula strength;
+  };
 
-  using Coordinates = std::array<double, 2>;
+  /// One reading of the state.
+  struct Sensor
+  {
+    Coordinates point{};
+    /// Within the time span, and zero in a steady case.
+    double time = 0;
+    double value = 0;
+    double weight = 1;
+    /// In the sensor file.
+    std::size_t line = 0;
+  };
 
   /// A parameter file, read and checked entry by entry. The members mirror its sections.
   struct Case
   {
     struct Mesh
     {
-      Coordinates lower_corner{0, 0};
-      Coordinates upper_corner{1, 1};
-      std::array<unsigned int, 2> cells{64, 64};
-      std::optional<std::array<Formula, 2>> mapping;
+      Coordinates lower_corner{0, 0, 0};
+      Coordinates upper_corner{1, 1, 0};
+      /// None along z in two dimensions.
+      std::array<unsigned int, 3> cells{64, 64, 0};
+      /// In two dimensions the third formula is zero.
+      std::optional<std::array<Formula, 3>> mapping;
+      /// The shape is where this is not zero. It sees the mapped coordinates.
+      Formula domain{1};
+
+      bool is_cut() const { return !domain.is_constant(); }
     };
 
     struct Equation
     {
-      /// One formula, or axx, axy, ayy.
+      /// One formula; or axx, axy, ayy; or in three dimensions axx, axy, axz, ayy, ayz, azz.
       std::vector<Formula> diffusion{Formula(1)};
-      std::array<Formula, 2> convection{Formula(0), Formula(0)};
+      std::array<Formula, 3> convection;
       Formula reaction{0};
       Formula source{0};
       bool stabilize = true;
+      Formula capacity{1};
+      std::vector<PointSource> point_sources;
+      Origin point_sources_origin;
     };
 
+    /// These formulas may depend on the side.
     struct Boundary
     {
       SideSet natural_sides{};
@@ -44,24 +65,73 @@ namespace mlqs::detail
       Formula value{0};
       Formula flux{0};
       Formula robin{0};
+      /// The boundary is also natural where this is not zero.
+      Formula natural_region{0};
     };
 
     struct Objective
     {
+      /// The formula, or the data of `Desired state file`.
       Formula desired_state{0};
-      std::optional<MeasuredField> measured_state;
-      /// More than one is a sweep. `Alpha` arrives here halved.
+      /// More than one is a sweep. `Alpha` arrives here halved. Zero only with actuators.
       std::vector<double> betas{1e-2};
+      Origin betas_origin;
+      /// The constant zero if sensors are the only target.
       Formula observation_weight{1};
       double sparsity_weight = 0;
+
+      /// If any, the misfit is integrated over these and not over the domain.
+      SideSet sides{};
+      Origin sides_origin;
+
+      std::vector<Sensor> sensors;
+      std::string sensor_file;
+
+      Formula final_state{0};
+      Formula final_weight{0};
+
+      /// The file and line of a reading.
+      Origin origin_of(const Sensor &sensor) const
+      {
+        return {"Objective/Sensor file", sensor_file + ":" + std::to_string(sensor.line)};
+      }
     };
 
     struct Control
     {
       Formula region{1};
       SideSet sides{};
+      Origin sides_origin;
+      /// Of a control that is a field. Absent with actuators.
       std::optional<Formula> lower_bound;
       std::optional<Formula> upper_bound;
+
+      /// The shapes have the first amplitudes, and the points the others.
+      std::vector<Formula> actuators;
+      std::vector<Coordinates> points;
+      Origin points_origin;
+      /// One for each amplitude, or none at all. They may depend on time alone.
+      std::vector<Formula> lower_amplitudes;
+      std::vector<Formula> upper_amplitudes;
+
+      std::size_t n_amplitudes() const { return actuators.size() + points.size(); }
+    };
+
+    struct Time
+    {
+      double end = 1;
+      unsigned int steps = 100;
+      Formula initial_state{0};
+      /// Of `End time`.
+      Origin origin;
+
+      double step_size() const { return end / steps; }
+
+      /// When a step ends. Step 0 is the initial state.
+      double at(std::size_t step) const
+      {
+        return step == steps ? end : end * static_cast<double>(step) / steps;
+      }
     };
 
     struct Output
@@ -73,17 +143,28 @@ namespace mlqs::detail
       Origin probes_origin;
       std::optional<Formula> exact_state;
       std::optional<Formula> exact_control;
+      unsigned int every = 1;
     };
 
     bool is_control = true;
+    unsigned int dimension = 2;
     Mesh mesh;
     Equation equation;
     Boundary boundary;
     Objective objective;
     Control control;
+    /// Absent in a steady case.
+    std::optional<Time> time;
     SolverSettings solver;
     /// Where the method or the preconditioner was chosen, for refusing a pair.
     Origin solver_origin;
     Output output;
+
+    /// The fields of this time step go to a file.
+    bool writes_step(std::size_t step) const
+    {
+      return (output.vtu || output.csv) &&
+             (!time || step % output.every == 0 || step == time->steps);
+    }
   };
 } // namespace mlqs::detail

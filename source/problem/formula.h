@@ -1,51 +1,133 @@
 #pragma once
 
+#include "problem/geometry.h"
+#include "problem/origin.h"
+
 #include <map>
 #include <memory>
-#include <string>
 
 namespace mlqs::detail
 {
-  /// Where a value was set, for messages.
-  struct Origin
-  {
-    std::string entry;    ///< "Equation/Diffusion"
-    std::string location; ///< "case.prm:12", "--set", or "default"
-
-    /// "case.prm:12: Equation/Diffusion: " followed by the cause.
-    std::string message(const std::string &cause) const
-    {
-      return location + ": " + entry + ": " + cause;
-    }
-  };
+  struct FormulaProgram;
+  struct MeasuredField;
 
   using Constants = std::map<std::string, double>;
 
-  /// A scalar formula in x and y. One object serves one thread; copies are independent.
+  /// The names that a formula may use beside x, y and the constants. A constant hides any of them.
+  struct FormulaScope
+  {
+    unsigned int dimension = 2;
+    bool has_time = false;
+    bool has_sides = false;
+    std::map<std::string, std::shared_ptr<const MeasuredField>> fields;
+  };
+
+  /// A number for each point of a row, or one number for them all.
+  struct RowValues
+  {
+    RowValues(double for_all = 0)
+        : for_all(for_all)
+    {
+    }
+
+    RowValues(const double *each)
+        : each(each)
+    {
+    }
+
+    double operator[](std::size_t i) const { return each ? each[i] : for_all; }
+
+    const double *each = nullptr;
+    double for_all = 0;
+  };
+
+  /// Points at one time and on the same sides, which need not lie on a line.
+  struct PointRow
+  {
+    std::size_t size = 0;
+    std::array<RowValues, 3> coordinates{};
+    double time = 0;
+    SideSet sides{};
+
+    Coordinates point(std::size_t i) const
+    {
+      return {coordinates[0][i], coordinates[1][i], coordinates[2][i]};
+    }
+  };
+
+  /// A scalar function of place and time. It is cheap to copy, and threads may share one. For many
+  /// points, use a RowEvaluator.
   class Formula
   {
   public:
     explicit Formula(double constant = 0, Origin origin = {});
 
     /// Throws InputError if the text is malformed or ambiguous.
-    Formula(const std::string &text, const Constants &constants, Origin origin);
+    Formula(const std::string &text,
+            const Constants &constants,
+            Origin origin,
+            const FormulaScope &scope = {});
 
-    Formula(const Formula &other);
-    Formula &operator=(const Formula &other);
-    ~Formula();
+    /// Interpolates measured data.
+    Formula(std::shared_ptr<const MeasuredField> data, Origin origin, const FormulaScope &scope);
 
-    /// Throws InputError, naming the entry and the point, if the value is not finite.
-    double operator()(double x, double y) const;
+    /// Throws InputError, naming the entry and the point, if the value is not finite or if
+    /// measured data have none there.
+    double operator()(const Coordinates &point, double time = 0, const SideSet &sides = {}) const;
+    double operator()(double x, double y) const { return (*this)({x, y, 0}); }
 
-    bool is_constant() const;
-    bool is_zero() const { return is_constant() && (*this)(0, 0) == 0; }
+    /// Gives NaN or infinity where operator() throws.
+    double unchecked(const Coordinates &point, double time = 0, const SideSet &sides = {}) const;
+
+    /// Throws the InputError for a place where the value is not finite.
+    [[noreturn]] void
+    fail_at(const Coordinates &point, double time = 0, const SideSet &sides = {}) const;
+
+    /// It depends on nothing: not on the place, the time or the side.
+    bool is_constant() const { return !program; }
+    bool is_zero() const { return is_constant() && constant == 0; }
+
+    /// On x, y or z, for the direction 0, 1 or 2.
+    bool depends_on(unsigned int direction) const;
+    bool depends_on_space() const { return depends_on(0) || depends_on(1) || depends_on(2); }
+    bool depends_on_time() const;
+    bool depends_on_side() const;
 
     const Origin &origin() const { return place; }
 
   private:
-    class Parser;
-    std::unique_ptr<Parser> parser;
+    friend class RowEvaluator;
+
+    std::shared_ptr<const FormulaProgram> program;
     double constant = 0;
     Origin place;
+  };
+
+  /**
+   * Evaluates a formula on one row of points after another. One object serves one thread.
+   *
+   * Each part of the formula is computed only if a coordinate that it uses differs from the last
+   * row's, and only once if those coordinates are the same for the whole row. So sin(x) * sin(y)
+   * costs one product a point, where the rows share their x and each has one y.
+   */
+  class RowEvaluator
+  {
+  public:
+    explicit RowEvaluator(Formula formula = Formula());
+
+    /// The result holds until the next call. Throws as Formula::operator() does.
+    RowValues operator()(const PointRow &row);
+
+    /// The same, but a value need not be finite where `needed` is zero.
+    RowValues operator()(const PointRow &row, RowValues needed);
+
+    RowValues unchecked(const PointRow &row);
+
+    const Formula &formula() const { return source; }
+
+  private:
+    Formula source;
+    /// The values of each step of the program: one number, or one for each point.
+    std::vector<std::vector<double>> results;
   };
 } // namespace mlqs::detail

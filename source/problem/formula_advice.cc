@@ -1,7 +1,9 @@
 #include "problem/formula_advice.h"
 
 #include "base/text.h"
+#include "problem/geometry.h"
 
+#include <algorithm>
 #include <map>
 
 namespace mlqs::detail
@@ -20,7 +22,12 @@ namespace mlqs::detail
         {"e", "a power of e is exp(a), and a power of ten is written as in 1e-3"},
         {"inf", "values must be finite; leave a bound empty for none"},
         {"int", "write floor(a), ceil(a) or round(a)"},
-        {"z", "the coordinates are x and y"}};
+        {"t", "time exists only with Time/End time, and never in Domain, Mapping or a number"},
+        {"z", "the coordinates are x and y, unless Dimension is 3"}};
+    if (const std::vector<std::string> &sides = side_names(3);
+        std::count(sides.begin(), sides.end(), word) > 0)
+      return "the names of sides hold only in the formulas of Boundary, and front and back only "
+             "where Dimension is 3";
     if (word.find("\u00b2") != std::string::npos || word.find("\u00b3") != std::string::npos)
       return "a power is written as in x^2";
     const auto found = advice.find(word);
@@ -36,8 +43,9 @@ namespace mlqs::detail
     if (advice.empty() && edit_distance(name, guess) <= name.size() / 2)
       advice = "did you mean " + in_quotes(guess) + "?";
     if (advice.empty())
-      advice = kind == "function" ? "the functions are " + join(known, ", ")
-                                  : "formulas know x, y, pi and the names in 'Constants'";
+      advice = kind == "function"
+                   ? "the functions are " + join(known, ", ")
+                   : "formulas know the coordinates, pi and the names in 'Constants' and 'Fields'";
     return "the " + kind + " " + in_quotes(name) + " is unknown; " + advice;
   }
 } // namespace mlqs::detail

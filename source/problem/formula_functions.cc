@@ -2,29 +2,88 @@
 
 #include <cmath>
 #include <functional>
-#include <numeric>
 
 namespace mlqs::detail
 {
   namespace
   {
-    template <typename Better>
-    double best(const double *values, int n)
+    template <double (*function)(double)>
+    void unary(const RowValues *arguments, std::size_t n, double *results)
     {
-      double result = values[0];
-      for (int i = 1; i < n; ++i)
-        if (Better()(values[i], result) || std::isnan(values[i]))
-          result = values[i];
-      return result;
+      const double *a = arguments[0].each ? arguments[0].each : &arguments[0].for_all;
+      for (std::size_t i = 0; i < n; ++i)
+        results[i] = function(a[i]);
     }
 
-    double sum(const double *values, int n)
+    /// A loop for each kind of argument lets the compiler use SIMD.
+    template <double (*function)(double, double)>
+    void binary(const RowValues *arguments, std::size_t n, double *results)
     {
-      return std::accumulate(values, values + n, 0.);
+      const RowValues a = arguments[0], b = arguments[1];
+      if (a.each && b.each)
+        for (std::size_t i = 0; i < n; ++i)
+          results[i] = function(a.each[i], b.each[i]);
+      else if (a.each)
+        for (std::size_t i = 0; i < n; ++i)
+          results[i] = function(a.each[i], b.for_all);
+      else if (b.each)
+        for (std::size_t i = 0; i < n; ++i)
+          results[i] = function(a.for_all, b.each[i]);
+      else
+        *results = function(a.for_all, b.for_all);
     }
-    double average(const double *values, int n)
+
+    void choose(const RowValues *arguments, std::size_t n, double *results)
     {
-      return sum(values, n) / n;
+      const RowValues test = arguments[0], a = arguments[1], b = arguments[2];
+      for (std::size_t i = 0; i < n; ++i)
+        results[i] = test[i] != 0 ? a[i] : b[i];
+    }
+
+    void keep_gaps(const RowValues *arguments, std::size_t n, double *results)
+    {
+      const RowValues value = arguments[0], a = arguments[1], b = arguments[2];
+      for (std::size_t i = 0; i < n; ++i)
+        results[i] = std::isunordered(a[i], b[i]) ? NAN : value[i];
+    }
+
+    template <typename Operator>
+    double apply(double a, double b)
+    {
+      return Operator()(a, b);
+    }
+
+    template <typename Better>
+    double best(double a, double b)
+    {
+      return Better()(b, a) || std::isnan(b) ? b : a;
+    }
+
+    template <int exponent>
+    double power(double a)
+    {
+      return exponent == 2 ? a * a : exponent == 3 ? a * a * a : (a * a) * (a * a);
+    }
+
+    double negate(double a)
+    {
+      return -a;
+    }
+    double cotangent(double a)
+    {
+      return 1 / std::tan(a);
+    }
+    double cosecant(double a)
+    {
+      return 1 / std::sin(a);
+    }
+    double secant(double a)
+    {
+      return 1 / std::cos(a);
+    }
+    double round_up_halves(double a)
+    {
+      return std::floor(a + 0.5);
     }
     double sign(double a)
     {
@@ -39,44 +98,68 @@ namespace mlqs::detail
   const std::map<std::string, FormulaFunction> &formula_functions()
   {
     static const std::map<std::string, FormulaFunction> functions{
-        {"abs", UnaryFunction(::fabs)},
-        {"acos", UnaryFunction(::acos)},
-        {"acosh", UnaryFunction(::acosh)},
-        {"asin", UnaryFunction(::asin)},
-        {"asinh", UnaryFunction(::asinh)},
-        {"atan", UnaryFunction(::atan)},
-        {"atan2", BinaryFunction(::atan2)},
-        {"atanh", UnaryFunction(::atanh)},
-        {"avg", average},
-        {"cbrt", UnaryFunction(::cbrt)},
-        {"ceil", UnaryFunction(::ceil)},
-        {"cos", UnaryFunction(::cos)},
-        {"cosh", UnaryFunction(::cosh)},
-        {"cot", +[](double a) { return 1 / std::tan(a); }},
-        {"csc", +[](double a) { return 1 / std::sin(a); }},
-        {"erf", UnaryFunction(::erf)},
-        {"erfc", UnaryFunction(::erfc)},
-        {"exp", UnaryFunction(::exp)},
-        {"floor", UnaryFunction(::floor)},
-        {"hypot", BinaryFunction(::hypot)},
-        {"ln", UnaryFunction(::log)},
-        {"log", UnaryFunction(::log)},
-        {"log10", UnaryFunction(::log10)},
-        {"log2", UnaryFunction(::log2)},
-        {"max", VariadicFunction(best<std::greater<>>)},
-        {"min", VariadicFunction(best<std::less<>>)},
-        {"mod", modulo},
-        {"pow", BinaryFunction(::pow)},
-        {"rint", +[](double a) { return std::floor(a + 0.5); }},
-        {"round", UnaryFunction(::round)},
-        {"sec", +[](double a) { return 1 / std::cos(a); }},
-        {"sign", sign},
-        {"sin", UnaryFunction(::sin)},
-        {"sinh", UnaryFunction(::sinh)},
-        {"sqrt", UnaryFunction(::sqrt)},
-        {"sum", sum},
-        {"tan", UnaryFunction(::tan)},
-        {"tanh", UnaryFunction(::tanh)}};
+        {"abs", {unary<::fabs>, 1}},
+        {"acos", {unary<::acos>, 1}},
+        {"acosh", {unary<::acosh>, 1}},
+        {"asin", {unary<::asin>, 1}},
+        {"asinh", {unary<::asinh>, 1}},
+        {"atan", {unary<::atan>, 1}},
+        {"atan2", {binary<::atan2>, 2}},
+        {"atanh", {unary<::atanh>, 1}},
+        {"avg", {binary<apply<std::plus<>>>, 0}},
+        {"cbrt", {unary<::cbrt>, 1}},
+        {"ceil", {unary<::ceil>, 1}},
+        {"cos", {unary<::cos>, 1}},
+        {"cosh", {unary<::cosh>, 1}},
+        {"cot", {unary<cotangent>, 1}},
+        {"csc", {unary<cosecant>, 1}},
+        {"erf", {unary<::erf>, 1}},
+        {"erfc", {unary<::erfc>, 1}},
+        {"exp", {unary<::exp>, 1}},
+        {"floor", {unary<::floor>, 1}},
+        {"hypot", {binary<::hypot>, 2}},
+        {"ln", {unary<::log>, 1}},
+        {"log", {unary<::log>, 1}},
+        {"log10", {unary<::log10>, 1}},
+        {"log2", {unary<::log2>, 1}},
+        {"max", {binary<best<std::greater<>>>, 0}},
+        {"min", {binary<best<std::less<>>>, 0}},
+        {"mod", {binary<modulo>, 2}},
+        {"pow", {binary<::pow>, 2}},
+        {"rint", {unary<round_up_halves>, 1}},
+        {"round", {unary<::round>, 1}},
+        {"sec", {unary<secant>, 1}},
+        {"sign", {unary<sign>, 1}},
+        {"sin", {unary<::sin>, 1}},
+        {"sinh", {unary<::sinh>, 1}},
+        {"sqrt", {unary<::sqrt>, 1}},
+        {"sum", {binary<apply<std::plus<>>>, 0}},
+        {"tan", {unary<::tan>, 1}},
+        {"tanh", {unary<::tanh>, 1}}};
     return functions;
+  }
+
+  Kernel operator_kernel(const std::string &symbol)
+  {
+    static const std::map<std::string, Kernel> kernels{{"+", binary<apply<std::plus<>>>},
+                                                       {"-", binary<apply<std::minus<>>>},
+                                                       {"*", binary<apply<std::multiplies<>>>},
+                                                       {"/", binary<apply<std::divides<>>>},
+                                                       {"<", binary<apply<std::less<>>>},
+                                                       {"<=", binary<apply<std::less_equal<>>>},
+                                                       {">", binary<apply<std::greater<>>>},
+                                                       {">=", binary<apply<std::greater_equal<>>>},
+                                                       {"==", binary<apply<std::equal_to<>>>},
+                                                       {"!=", binary<apply<std::not_equal_to<>>>},
+                                                       {"&&", binary<apply<std::logical_and<>>>},
+                                                       {"||", binary<apply<std::logical_or<>>>},
+                                                       {"^", binary<::pow>},
+                                                       {"^2", unary<power<2>>},
+                                                       {"^3", unary<power<3>>},
+                                                       {"^4", unary<power<4>>},
+                                                       {"negate", unary<negate>},
+                                                       {"?", choose},
+                                                       {"gap", keep_gaps}};
+    return kernels.at(symbol);
   }
 } // namespace mlqs::detail

@@ -1,16 +1,22 @@
 #pragma once
 
-#include <map>
-#include <string>
-#include <variant>
+#include "problem/formula_program.h"
 
 namespace mlqs::detail
 {
-  using UnaryFunction = double (*)(double);
-  using BinaryFunction = double (*)(double, double);
-  using VariadicFunction = double (*)(const double *, int);
-  using FormulaFunction = std::variant<UnaryFunction, BinaryFunction, VariadicFunction>;
+  struct FormulaFunction
+  {
+    Kernel kernel;
+    /// Zero for any number, which the kernel combines two at a time.
+    std::size_t n_arguments;
+  };
 
-  /// The functions that a formula may call. Unlike muParser's, none hides a NaN in its arguments.
+  /// The functions that a formula may call. None hides a NaN in its arguments.
   const std::map<std::string, FormulaFunction> &formula_functions();
+
+  /// The kernel of a binary operator such as "+" or "<=", or of one of these:
+  /// - "negate", "^2", "^3" and "^4" of one argument;
+  /// - "?": the second argument where the first is not zero, else the third;
+  /// - "gap": the first argument, but NaN where the second or third is.
+  Kernel operator_kernel(const std::string &symbol);
 } // namespace mlqs::detail

@@ -14,28 +14,37 @@ namespace mlqs::detail
 {
   namespace
   {
-    /// Recursive descent. Each rule returns its part of the formula as muParser is to see it.
-    class Checker
+    /// The position of a step in the program.
+    using Part = std::size_t;
+
+    /// Recursive descent. Each rule adds the steps for its part of the formula.
+    class Parser
     {
     public:
-      Checker(const std::string &text, const Constants &constants, const Origin &origin)
+      Parser(const std::string &text,
+             const Constants &constants,
+             const Origin &origin,
+             const FormulaScope &scope)
           : text(text)
           , tokens(tokenize(text))
           , constants(constants)
           , origin(origin)
+          , scope(scope)
+          , program(scope)
       {
       }
 
-      CheckedFormula run()
+      FormulaProgram run()
       {
-        result.expression = conditional();
+        const Part whole = conditional();
         if (next().kind != Token::end)
           fail_at_next();
-        return result;
+        program.finish(whole);
+        return program;
       }
 
     private:
-      using Rule = std::string (Checker::*)();
+      using Rule = Part (Parser::*)();
 
       const Token &next() const { return tokens[position]; }
 
@@ -93,123 +102,157 @@ namespace mlqs::detail
         fail(in_quotes(token.text) + " is out of place" + (advice.empty() ? "" : "; " + advice));
       }
 
-      std::string nested(Rule rule)
+      Part nested(Rule rule)
       {
         if (++depth > limits::formula_depth)
           fail("the nesting is deeper than " + std::to_string(limits::formula_depth) + " levels");
-        std::string inside = (this->*rule)();
+        const Part inside = (this->*rule)();
         --depth;
         return inside;
       }
 
-      static std::string choice(const std::string &test, const std::string &a, const std::string &b)
+      Part operate(const std::string &symbol, std::initializer_list<Part> operands)
       {
-        return "((" + test + ")?(" + a + "):(" + b + "))";
+        return program.call(operator_kernel(symbol), operands);
       }
 
-      std::string conditional()
+      bool may_have_gaps(Part a, Part b) const
       {
-        std::string test = disjunction();
+        return program.steps[a].may_have_gaps || program.steps[b].may_have_gaps;
+      }
+
+      /// A test of NaN has a plain answer, which must not hide a gap in measured data.
+      Part keeping_gaps(Part answer, Part a, Part b)
+      {
+        return may_have_gaps(a, b) ? operate("gap", {answer, a, b}) : answer;
+      }
+
+      Part compare(const std::string &relation, Part a, Part b)
+      {
+        return keeping_gaps(operate(relation, {a, b}), a, b);
+      }
+
+      Part choice(Part test, Part a, Part b)
+      {
+        if (program.steps[test].inputs == 0)
+          return program.steps[test].number != 0 ? a : b;
+        return keeping_gaps(operate("?", {test, a, b}), test, test);
+      }
+
+      /// The second operand may have a gap where the first decides.
+      Part connect(const std::string &symbol, Part a, Part b)
+      {
+        if (!may_have_gaps(a, b))
+          return operate(symbol, {a, b});
+        const Part truth = compare("!=", b, program.number(0));
+        return symbol == "&&" ? choice(a, truth, program.number(0))
+                              : choice(a, program.number(1), truth);
+      }
+
+      Part conditional()
+      {
+        const Part test = disjunction();
         if (!accept("?"))
           return test;
-        const std::string if_true = nested(&Checker::conditional);
+        const Part if_true = nested(&Parser::conditional);
         expect(":");
-        return choice(test, if_true, nested(&Checker::conditional));
+        return choice(test, if_true, nested(&Parser::conditional));
       }
 
-      /// muParser folds `0.5 && 1` as `0 && 1`, so it gets only zeros and ones.
-      std::string logical(const std::string &symbol, Rule operand)
+      Part logical(const std::string &symbol, Rule operand)
       {
-        std::string part = (this->*operand)();
-        if (next().text != symbol)
-          return part;
-        part = "(" + part + ")!=0";
+        Part part = (this->*operand)();
         while (accept(symbol))
-          part += symbol + "(" + (this->*operand)() + ")!=0";
+          part = connect(symbol, part, (this->*operand)());
         return part;
       }
 
-      std::string disjunction() { return logical("||", &Checker::conjunction); }
-      std::string conjunction() { return logical("&&", &Checker::comparison); }
+      Part disjunction() { return logical("||", &Parser::conjunction); }
+      Part conjunction() { return logical("&&", &Parser::comparison); }
 
-      std::string comparison()
+      Part comparison()
       {
-        std::vector<std::string> sides{sum()}, relations;
+        std::vector<Part> sides{sum()};
+        std::vector<std::string> relations;
         while (next_is_one_of({"<", "<=", ">", ">=", "==", "!="}))
         {
           relations.push_back(tokens[position++].text);
           sides.push_back(sum());
         }
-        if (relations.size() < 2)
-          return relations.empty() ? sides[0] : sides[0] + relations[0] + sides[1];
+        if (relations.empty())
+          return sides[0];
+        const Part first = compare(relations[0], sides[0], sides[1]);
+        if (relations.size() == 1)
+          return first;
 
         const char direction = relations[0][0];
         if (relations.size() > 2 || relations[1][0] != direction ||
             (direction != '<' && direction != '>'))
           fail("this chain of comparisons is ambiguous; join them with &&, as in a < b && b < c");
-        if (direction == '>')
-        {
-          std::reverse(sides.begin(), sides.end());
-          std::reverse(relations.begin(), relations.end());
-        }
-        for (const std::string &relation : relations)
-          sides.emplace_back(ends_with(relation, "=") ? "1" : "0");
-        return "ordered(" + join(sides, ",") + ")";
+        return connect("&&", first, compare(relations[1], sides[1], sides[2]));
       }
 
-      std::string left_to_right(std::initializer_list<std::string_view> symbols, Rule operand)
+      Part left_to_right(std::initializer_list<std::string_view> symbols, Rule operand)
       {
-        std::string part = (this->*operand)();
+        Part part = (this->*operand)();
         while (next_is_one_of(symbols))
         {
-          part += tokens[position++].text;
-          part += (this->*operand)();
+          const std::string &symbol = tokens[position++].text;
+          part = operate(symbol, {part, (this->*operand)()});
         }
         return part;
       }
 
-      std::string sum() { return left_to_right({"+", "-"}, &Checker::product); }
-      std::string product() { return left_to_right({"*", "/"}, &Checker::factor); }
+      Part sum() { return left_to_right({"+", "-"}, &Parser::product); }
+      Part product() { return left_to_right({"*", "/"}, &Parser::factor); }
 
-      std::string factor()
+      Part factor()
       {
         if (accept("+"))
-          return nested(&Checker::factor);
+          return nested(&Parser::factor);
         if (accept("-"))
-          return "(-" + nested(&Checker::factor) + ")";
+          return operate("negate", {nested(&Parser::factor)});
         if (accept("!"))
           return negation();
-        std::string base = primary();
+        const Part base = primary();
         if (!accept("^"))
           return base;
-        const std::string exponent = nested(&Checker::factor);
-        return exponent == "2" ? "square(" + base + ")" : "(" + base + "^" + exponent + ")";
+        const Part exponent = nested(&Parser::factor);
+        const double number = program.steps[exponent].number;
+        return number == 2 || number == 3 || number == 4 ? operate("^" + to_text(number), {base})
+                                                         : operate("^", {base, exponent});
       }
 
-      /// C and Python disagree on what `not x < 1` means.
-      std::string negation()
+      /// C and Python disagree on what `not x < 1` means, but not on `not left`.
+      Part negation()
       {
-        if (next().text != "(")
-          fail("a negation needs parentheses, as in !(x < 1)");
-        return "(" + primary() + "==0)";
+        const bool is_name = next().kind == Token::name;
+        if (is_name || next().text == "(")
+        {
+          const Part operand = primary();
+          if (!is_name || next().kind == Token::end || next_is_one_of({"&&", "||", ")", ",", "?"}))
+            return compare("==", operand, program.number(0));
+        }
+        fail("a negation needs parentheses, as in !(x < 1)");
       }
 
-      std::string primary()
+      Part primary()
       {
         if (accept("("))
         {
-          const std::string inside = nested(&Checker::conditional);
+          const Part inside = nested(&Parser::conditional);
           expect(")");
-          return "(" + inside + ")";
+          return inside;
         }
         if (next().kind != Token::number && next().kind != Token::name)
           fail_at_next();
         const Token &token = tokens[position++];
         if (token.kind == Token::name)
           return next().text == "(" ? call(token.text) : variable(token.text);
-        if (!to_number(token.text))
+        const std::optional<double> number = to_number(token.text);
+        if (!number)
           fail(in_quotes(token.text) + " is not a number within the range of double precision");
-        return token.text;
+        return program.number(*number);
       }
 
       static bool is_pi(const std::string &name)
@@ -217,65 +260,92 @@ namespace mlqs::detail
         return lower_case(name) == "pi" || name == "_pi" || name == "\u03c0";
       }
 
-      std::string variable(const std::string &name)
+      /// The name of each input of the program, or "" if it is out of scope.
+      std::vector<std::string> input_names() const
       {
-        if (name == "x" || name == "y")
-        {
-          result.uses_coordinates = true;
-          return name;
-        }
-        const auto constant = constants.find(name);
-        if (constant != constants.end() || is_pi(name))
-        {
-          const auto [slot, is_new] = slots.emplace(name, slots.size());
-          if (is_new)
-            result.constants.push_back(constant != constants.end() ? constant->second : M_PI);
-          return "c" + std::to_string(slot->second);
-        }
-        if (formula_functions().count(name) > 0)
-          fail("a function needs parentheses, as in " + name + "(x)");
-        std::vector<std::string> known{"x", "y", "pi"};
-        for (const auto &entry : constants)
-          known.push_back(entry.first);
-        fail(describe_unknown("name", name, known));
+        std::vector<std::string> names{"x", "y", scope.dimension == 3 ? "z" : "",
+                                       scope.has_time ? "t" : ""};
+        for (const std::string &side : side_names(scope.dimension))
+          names.push_back(scope.has_sides ? side : "");
+        return names;
       }
 
-      std::string call(const std::string &spelling)
+      std::vector<std::string> known_names() const
+      {
+        std::vector<std::string> names = input_names();
+        names.erase(std::remove(names.begin(), names.end(), ""), names.end());
+        names.emplace_back("pi");
+        for (const auto &entry : scope.fields)
+          names.push_back(entry.first);
+        for (const auto &entry : constants)
+          names.push_back(entry.first);
+        return names;
+      }
+
+      Part variable(const std::string &name)
+      {
+        if (const auto constant = constants.find(name); constant != constants.end())
+          return program.number(constant->second);
+        if (const auto field = scope.fields.find(name); field != scope.fields.end())
+          return program.look_up(field->second);
+        if (is_pi(name))
+          return program.number(M_PI);
+        const std::vector<std::string> inputs = input_names();
+        if (const auto input = std::find(inputs.begin(), inputs.end(), name); input != inputs.end())
+          return input - inputs.begin();
+        if (formula_functions().count(name) > 0)
+          fail("a function needs parentheses, as in " + name + "(x)");
+        fail(describe_unknown("name", name, known_names()));
+      }
+
+      Part call(const std::string &spelling)
       {
         const std::string name = lower_case(spelling);
         if (name == "if")
         {
-          const std::vector<std::string> parts = arguments(name, 3);
+          const std::vector<Part> parts = arguments(name, 3);
           return choice(parts[0], parts[1], parts[2]);
         }
         const auto function = formula_functions().find(name);
         if (function == formula_functions().end())
-        {
-          if (name == "x" || name == "y" || is_pi(name) || constants.count(spelling) > 0)
-            fail_at_next();
-          std::vector<std::string> known{"if"};
-          for (const auto &entry : formula_functions())
-            known.push_back(entry.first);
-          fail(describe_unknown("function", spelling, known));
-        }
-        result.functions.insert(name);
-        const std::size_t count = std::holds_alternative<UnaryFunction>(function->second)    ? 1
-                                  : std::holds_alternative<BinaryFunction>(function->second) ? 2
-                                                                                             : 0;
-        return name + "(" + join(arguments(name, count), ",") + ")";
+          refuse_call(spelling);
+
+        const auto [kernel, count] = function->second;
+        const std::vector<Part> parts = arguments(name, count);
+        if (count == 1)
+          return program.call(kernel, {parts[0]});
+        Part part = parts[0];
+        for (std::size_t i = 1; i < parts.size(); ++i)
+          part = program.call(kernel, {part, parts[i]});
+        return name == "avg"
+                   ? operate("/", {part, program.number(static_cast<double>(parts.size()))})
+                   : part;
+      }
+
+      [[noreturn]] void refuse_call(const std::string &name) const
+      {
+        if (scope.fields.count(name) > 0)
+          fail("a field takes no arguments: write " + name + " alone, or " + name + "*(...)");
+        if (const std::vector<std::string> names = known_names();
+            is_pi(name) || std::count(names.begin(), names.end(), name) > 0)
+          fail_at_next();
+        std::vector<std::string> known{"if"};
+        for (const auto &entry : formula_functions())
+          known.push_back(entry.first);
+        fail(describe_unknown("function", name, known));
       }
 
       /// A `count` of zero allows any number.
-      std::vector<std::string> arguments(const std::string &function, std::size_t count)
+      std::vector<Part> arguments(const std::string &function, std::size_t count)
       {
-        std::vector<std::string> parts;
+        std::vector<Part> parts;
         std::size_t doubtful_comma = 0;
         expect("(");
         do
         {
           if (is_comma_between_digits(position - 1))
             doubtful_comma = position - 1;
-          parts.push_back(nested(&Checker::conditional));
+          parts.push_back(nested(&Parser::conditional));
         } while (accept(","));
         expect(")");
 
@@ -294,15 +364,17 @@ namespace mlqs::detail
       const std::vector<Token> tokens;
       const Constants &constants;
       const Origin &origin;
+      const FormulaScope &scope;
       std::size_t position = 0;
       std::size_t depth = 0;
-      std::map<std::string, std::size_t> slots;
-      CheckedFormula result;
+      FormulaProgram program;
     };
   } // namespace
 
-  CheckedFormula
-  check_formula(const std::string &text, const Constants &constants, const Origin &origin)
+  FormulaProgram parse_formula(const std::string &text,
+                               const Constants &constants,
+                               const Origin &origin,
+                               const FormulaScope &scope)
   {
     const std::string formula = plain(trim(text));
     if (formula.empty())
@@ -310,6 +382,6 @@ namespace mlqs::detail
     if (formula.size() > limits::formula_length)
       throw InputError(origin.message("the formula is longer than " +
                                       std::to_string(limits::formula_length) + " characters"));
-    return Checker(formula, constants, origin).run();
+    return Parser(formula, constants, origin, scope).run();
   }
 } // namespace mlqs::detail

@@ -1,17 +1,39 @@
 #pragma once
 
-#include "problem/formula.h"
+#include "problem/geometry.h"
+#include "problem/origin.h"
 
 #include <vector>
 
 namespace mlqs::detail
 {
-  /// Values measured on a tensor grid.
+  /// Values measured on a tensor grid in space and time.
   struct MeasuredField
   {
-    std::vector<double> x;      ///< Increasing.
-    std::vector<double> y;      ///< Increasing.
-    std::vector<double> values; ///< x fastest; complete and finite.
+    /// x, y, z and t.
+    using Place = std::array<double, 4>;
+
+    /// Each has two or more increasing values, or none. Along an empty one, the data are constant.
+    std::array<std::vector<double>, 4> axes;
+    /// x fastest. A gap is NaN.
+    std::vector<double> values;
+
+    /// The name of the file, and the entry that names it.
+    std::string file;
     Origin origin;
+
+    /// The points along an axis, which is one for an empty axis.
+    std::size_t count(std::size_t axis) const { return axes[axis].empty() ? 1 : axes[axis].size(); }
+
+    Place place_of(std::size_t index) const;
+
+    /// Linear along each axis. NaN outside the grid and next to a gap.
+    double interpolate(const Place &place) const;
+
+    /// Why interpolate() gives NaN there, and what to do about it.
+    std::string describe_missing(const Place &place) const;
+
+    /// "(x, y, t) = (0, 1, 2)", with the axes that the data have.
+    std::string place_text(const Place &place) const;
   };
 } // namespace mlqs::detail

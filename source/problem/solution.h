@@ -1,40 +1,89 @@
 #pragma once
 
-#include <mlqs/grid_shape.h>
-
+#include "base/range.h"
 #include "control/solve_report.h"
+#include "problem/geometry.h"
 
-#include <array>
 #include <optional>
-#include <vector>
 
 namespace mlqs::detail
 {
-  /// Every node of the mesh, x fastest.
+  /**
+   * The nodes of this rank's cells, x fastest, those on Dirichlet sides included.
+   *
+   * In three dimensions a rank has whole layers of cells, so its top plane is the next rank's
+   * first, and a rank without cells has no planes.
+   */
   struct Nodes
   {
-    GridShape grid;
-    std::vector<std::array<double, 2>> coordinates;
+    /// The mesh lines of the whole box, before any mapping. In two dimensions z is {0}.
+    std::array<std::vector<double>, 3> axes;
+    /// This rank's, as indices into the z axis.
+    Range planes{0, 1};
+    /// Where Mesh/Mapping takes each node. Empty without one.
+    std::vector<Coordinates> mapped;
+    /// Whether each node belongs to a cell that the shape reaches into, so that the fields have a
+    /// value there. Empty if all do.
+    std::vector<bool> has_value;
+
+    std::size_t plane_size() const { return axes[0].size() * axes[1].size(); }
+    std::size_t size() const { return plane_size() * planes.size(); }
+
+    Coordinates point(std::size_t node) const
+    {
+      if (!mapped.empty())
+        return mapped[node];
+      const std::size_t line = node / axes[0].size();
+      return {axes[0][node % axes[0].size()], axes[1][line % axes[1].size()],
+              axes[2][planes.begin + line / axes[1].size()]};
+    }
   };
 
-  struct ProbeValue
+  /// Each has a value at each of the Nodes, or is empty. All ranks with nodes have the same fields.
+  struct NodalFields
   {
-    double x = 0;
-    double y = 0;
-    double u = 0;
-    double f = 0;
-  };
-
-  /// The answer for one value of beta. Fields have a value at every node, or are empty.
-  struct Solution
-  {
-    double beta = 0;
     std::vector<double> state;
     std::vector<double> control;
     std::vector<double> adjoint;
     std::vector<double> desired_state;
     /// With bounds or sparsity: -1 at the lower bound, 1 at the upper, 2 held at zero, else 0.
     std::vector<double> active_set;
+  };
+
+  /// Takes the fields of a case in time, step by step.
+  class StepSink
+  {
+  public:
+    virtual ~StepSink() = default;
+
+    /// For each step with Case::writes_step(), from the initial state as step 0. In three
+    /// dimensions all ranks call it together; in two, only the rank that has the step. Every step
+    /// has the same fields. This base class drops them.
+    virtual void take(std::size_t /*step*/, const Nodes &, const NodalFields &) {}
+  };
+
+  struct ProbeValue
+  {
+    Coordinates point{};
+    double u = 0;
+    double f = 0;
+  };
+
+  /// The figures of one time step.
+  struct StepFigures
+  {
+    /// As in Solution, but over space alone and without readings or the final target.
+    double misfit = 0;
+    double control_norm = 0;
+    std::vector<ProbeValue> probes;
+    std::vector<double> amplitudes;
+  };
+
+  /// The answer for one value of beta. The fields are this rank's part, and in time they are not
+  /// written from here but from a StepSink. All else is whole, and the same on every rank.
+  struct Solution : NodalFields
+  {
+    double beta = 0;
 
     /// With bounds or sparsity, iterations and seconds are sums over the linear solves.
     SolveReport report;
@@ -42,11 +91,19 @@ namespace mlqs::detail
     std::size_t unknowns = 0;
 
     double objective = 0;
-    /// The square roots of the integrals of w (u - desired)^2 and of f^2.
+    /// The square root of twice the part of the objective that measures u.
     double misfit = 0;
+    /// The square root of what beta multiplies.
     double control_norm = 0;
     std::optional<double> state_error;
     std::optional<double> control_error;
+    /// In time, at the last step.
     std::vector<ProbeValue> probes;
+    /// Of a steady case.
+    std::vector<double> amplitudes;
+    /// The computed u for each of Case::Objective::sensors.
+    std::vector<double> sensor_states;
+    /// In time: the steps from 0 to the last. Step 0 has no control, so its amplitudes are empty.
+    std::vector<StepFigures> history;
   };
 } // namespace mlqs::detail

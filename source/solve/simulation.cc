@@ -29,7 +29,7 @@ namespace mlqs::detail
   void validate(const Case &problem)
   {
     const Mesh mesh(problem.mesh);
-    const FreeNodes free_nodes(mesh.nodes().grid, problem.boundary.natural_sides);
+    const FreeNodes free_nodes(mesh.grid(), problem.boundary.natural_sides);
     MatrixSink no_matrices;
     Observer silent;
     check_solver(problem,

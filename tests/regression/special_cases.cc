@@ -98,7 +98,7 @@ namespace mlqs::testing
       {
         const detail::ProbeValue &probe = solution.probes[k];
         // The last lies on the arc, just outside the straight edge.
-        EXPECT_NEAR(probe.u, probe.x + 2 * probe.y, k < 3 ? 1e-7 : 1e-3) << k;
+        EXPECT_NEAR(probe.u, probe.point[0] + 2 * probe.point[1], k < 3 ? 1e-7 : 1e-3) << k;
       }
     }
 

@@ -224,7 +224,7 @@ namespace
     EXPECT_EQ(try_every_pair(hard_problem("Disjoint", 16)), 11);
 
     Case curved = poisson_control(14, 19);
-    curved.mesh.mapping = {formula("x + 0.3*x*x*y"), formula("y + 0.2*sin(3*x)*y")};
+    curved.mesh.mapping = {formula("x + 0.3*x*x*y"), formula("y + 0.2*sin(3*x)*y"), formula("0")};
     EXPECT_EQ(try_every_pair(curved), 31);
   }
 
@@ -235,7 +235,7 @@ namespace
       SCOPED_TRACE(testing::Message() << nx << " x " << ny);
       Case problem = poisson_control(nx, ny);
       try_every_pair(problem);
-      problem.equation.convection = {formula("3*y"), formula("-5")};
+      problem.equation.convection = {formula("3*y"), formula("-5"), formula("0")};
       Example example(problem);
       example.expect_solved(example.solve());
     }

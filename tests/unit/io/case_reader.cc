@@ -104,7 +104,7 @@ namespace
 
   TEST(CaseReader, ReadsCellsAsMeant)
   {
-    using Cells = std::array<unsigned int, 2>;
+    using Cells = std::array<unsigned int, 3>;
     for (const std::string text :
          {"64 x 32", "64x32", "64 X 32", "64 \u00d7 32", "64,32", "64; 32", "64 32", "(64, 32)",
           "\"64, 32\"", "n^2, 4*n", "6.4e1, 32.0", "8*n x 4*n"})

@@ -4,6 +4,7 @@
 #include "support/input_error.h"
 
 #include <cmath>
+#include <random>
 
 namespace
 {
@@ -98,6 +99,65 @@ namespace
     EXPECT_DOUBLE_EQ(root(0.75, 2), 0.25);
     EXPECT_TRUE(mentions(input_error_of([&] { root(0.25, 1); }), {"Source", "NaN", "(0.25, 1)"}));
     EXPECT_TRUE(mentions(input_error_of([&] { root(1, 0); }), {"infinite", "(1, 0)"}));
+  }
+
+  TEST(Formula, IsEvaluatedAsWritten)
+  {
+    EXPECT_EQ(formula("sqrt((0.3 - x) / 0.1)")(0.3, 0), 0);
+    for (int i = 1; i < 100; ++i)
+    {
+      const std::string a = std::to_string(i) + "e-2";
+      const Formula roots =
+          formula("(" + a + " - x) / 0.7 + 3 * (x - " + a + ") + (x^3 - " + a + "^3)");
+      EXPECT_EQ(roots(std::stod(a), 0), 0) << a;
+    }
+  }
+
+  TEST(Formula, KnowsTheNamesOfItsScopeUnlessAConstantHidesThem)
+  {
+    const FormulaScope scope{3, true, true, {}};
+    const Formula all("z + 10*t + 100*(front || top) + 1000*!cut", {}, {}, scope);
+    EXPECT_EQ(all({0, 0, 1}, 2, {false, false, true}), 1121);
+    EXPECT_EQ(all({0, 0, 1}, 2, {false, false, false, true, false, false, true}), 21);
+    EXPECT_TRUE(all.depends_on(2) && all.depends_on_time() && all.depends_on_side());
+    EXPECT_FALSE(all.depends_on(0));
+    EXPECT_EQ(Formula("left + t + z", {{"left", 1}, {"t", 2}, {"z", 4}}, {}, scope)(0, 0), 7);
+    EXPECT_TRUE(mentions(refusal("t"), {"End time"}));
+    EXPECT_TRUE(mentions(refusal("z"), {"Dimension"}));
+    EXPECT_TRUE(mentions(refusal("left"), {"Boundary"}));
+  }
+
+  TEST(RowEvaluator, AgreesWithSinglePointsWhateverChangesBetweenRows)
+  {
+    const std::vector<double> a{0.1, 0.4, 0.9}, b{0.8, 0.2, 0.3};
+    const std::vector<RowValues> choices{a.data(), b.data(), 0.1, 0.6};
+    for (const char *text :
+         {"x", "t", "7", "if(x < 0.5, sin(x) * exp(y), z) + t*left + max(x, y, 2*z)^t"})
+    {
+      const Formula exact(text, {}, {}, {3, true, true, {}});
+      RowEvaluator evaluator(exact);
+      std::mt19937 random(1);
+      PointRow row;
+      for (int i = 0; i < 500; ++i)
+      {
+        row.coordinates[random() % 3] = choices[random() % 4];
+        row.size = random() % 8 > 0 ? 3 : random() % 3;
+        row.time = random() % 4 > 0 ? 1 : 2;
+        row.sides[0] = random() % 4 > 0;
+        const RowValues values = evaluator(row);
+        for (std::size_t k = 0; k < row.size; ++k)
+          ASSERT_EQ(values[k], exact(row.point(k), row.time, row.sides)) << text;
+      }
+    }
+  }
+
+  TEST(RowEvaluator, ChecksOnlyTheValuesThatAreNeeded)
+  {
+    const std::vector<double> x{1, -1, 4}, weight{1, 0, 1};
+    const PointRow row{3, {x.data(), 0.5, 0.}};
+    RowEvaluator root(formula("sqrt(x)"));
+    EXPECT_EQ(root(row, weight.data())[2], 2);
+    EXPECT_TRUE(mentions(input_error_of([&] { root(row); }), {"Source", "NaN", "(-1, 0.5)"}));
   }
 
   TEST(Formula, FoldsConstants)

@@ -63,8 +63,9 @@ namespace mlqs::testing
     {
       std::vector<std::string> warnings;
       const MeasuredField field = read_measured_field(text, case_file().string(), "", warnings);
-      require(field.values.size() == field.x.size() * field.y.size(), "an incomplete grid");
-      for (const std::vector<double> &axis : {field.x, field.y})
+      require(field.values.size() == field.axes[0].size() * field.axes[1].size(),
+              "an incomplete grid");
+      for (const std::vector<double> &axis : {field.axes[0], field.axes[1]})
         require(axis.size() > 1 && std::adjacent_find(axis.begin(), axis.end(),
                                                       std::greater_equal<>()) == axis.end(),
                 "an axis that does not increase");

@@ -35,8 +35,8 @@ namespace
     {
       SCOPED_TRACE(text);
       const MeasuredField field = read(text);
-      EXPECT_EQ(field.x, (Values{0, 0.5}));
-      EXPECT_EQ(field.y, (Values{-1, 3}));
+      EXPECT_EQ(field.axes[0], (Values{0, 0.5}));
+      EXPECT_EQ(field.axes[1], (Values{-1, 3}));
       EXPECT_EQ(field.values, (Values{1.5, 2, -3, 4000}));
     }
   }
@@ -99,7 +99,6 @@ namespace
                   "subsection Objective\nset Desired state file = m\u00e9 &.csv\nend");
     scratch.write("a/m\u00e9 &.csv", "x,y,value\n0,0,1\n1,0,2\n0,1,3\n1,1,4\n");
     const Reading reading("include a/base.prm", {}, scratch.path() / "case.prm");
-    EXPECT_EQ(reading.problem.objective.measured_state.value_or(MeasuredField()).values,
-              (Values{1, 2, 3, 4}));
+    EXPECT_EQ(reading.problem.objective.desired_state(0.5, 1), 3.5);
   }
 } // namespace

@@ -1,0 +1,132 @@
+#include "problem/measured_field.h"
+
+#include "base/text.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace mlqs::detail
+{
+  namespace
+  {
+    constexpr std::array<const char *, 4> axis_names{"x", "y", "z", "t"};
+
+    /// Files round their coordinates, often to five digits or decimals, so data reach a little
+    /// beyond their last line.
+    bool covers(const std::vector<double> &axis, double position)
+    {
+      const double end = std::clamp(position, axis.front(), axis.back());
+      if (position == end)
+        return true;
+      const double span = axis.back() - axis.front();
+      const double rounding = std::max(5e-5 * std::abs(end), 5e-6);
+      return std::abs(position - end) <= std::clamp(rounding, 1e-5 * span, 2e-3 * span);
+    }
+
+    /// The first of the two lines around a position. On an even axis, the first guess is right.
+    std::size_t line_below(const std::vector<double> &axis, double position)
+    {
+      const auto n_intervals = static_cast<double>(axis.size() - 1);
+      const auto guess = static_cast<std::size_t>(
+          std::clamp((position - axis.front()) / (axis.back() - axis.front()) * n_intervals, 0.,
+                     n_intervals - 1));
+      if (axis[guess] <= position && position < axis[guess + 1])
+        return guess;
+      return std::upper_bound(axis.begin() + 1, axis.end() - 1, position) - axis.begin() - 1;
+    }
+
+    /// The points of the grid that a place takes its value from, each with a share above zero.
+    struct Corners
+    {
+      Corners(const MeasuredField &field, const MeasuredField::Place &place)
+      {
+        indices[0] = 0;
+        shares[0] = 1;
+        for (std::size_t d = 0, stride = 1; d < place.size(); stride *= field.count(d++))
+          if (const std::vector<double> &axis = field.axes[d]; !axis.empty())
+          {
+            if (!covers(axis, place[d]))
+              size = 0;
+            if (size == 0)
+              return;
+            const std::size_t line = line_below(axis, place[d]);
+            extend(line, (place[d] - axis[line]) / (axis[line + 1] - axis[line]), stride);
+          }
+      }
+
+      void extend(std::size_t line, double fraction, std::size_t stride)
+      {
+        for (std::size_t k = 0; k < size; ++k)
+          indices[k] += (fraction >= 1 ? line + 1 : line) * stride;
+        if (fraction <= 0 || fraction >= 1)
+          return;
+        for (std::size_t k = 0; k < size; ++k)
+        {
+          indices[size + k] = indices[k] + stride;
+          shares[size + k] = shares[k] * fraction;
+          shares[k] *= 1 - fraction;
+        }
+        size *= 2;
+      }
+
+      /// Zero outside the grid.
+      std::size_t size = 1;
+      std::array<std::size_t, 16> indices;
+      std::array<double, 16> shares;
+    };
+  } // namespace
+
+  MeasuredField::Place MeasuredField::place_of(std::size_t index) const
+  {
+    Place place{};
+    for (std::size_t d = 0; d < axes.size(); index /= count(d++))
+      place[d] = axes[d].empty() ? 0 : axes[d][index % count(d)];
+    return place;
+  }
+
+  double MeasuredField::interpolate(const Place &place) const
+  {
+    const Corners corners(*this, place);
+    double value = corners.size > 0 ? 0 : NAN;
+    for (std::size_t k = 0; k < corners.size; ++k)
+      value += corners.shares[k] * values[corners.indices[k]];
+    return value;
+  }
+
+  std::string MeasuredField::place_text(const Place &place) const
+  {
+    std::vector<std::string> names, numbers;
+    for (std::size_t d = 0; d < axes.size(); ++d)
+      if (!axes[d].empty())
+      {
+        names.emplace_back(axis_names[d]);
+        numbers.push_back(to_text(place[d], 9));
+      }
+    return "(" + join(names, ", ") + ") = (" + join(numbers, ", ") + ")";
+  }
+
+  std::string MeasuredField::describe_missing(const Place &place) const
+  {
+    const bool is_target = origin.entry != "Fields";
+    const Corners corners(*this, place);
+    for (std::size_t k = 0; k < corners.size; ++k)
+      if (std::isnan(values[corners.indices[k]]))
+        return "the data have a gap: '" + file + "' has no value at " +
+               place_text(place_of(corners.indices[k])) + ". Fill it in, or " +
+               (is_target ? "make Observation weight zero there and up to the next data"
+                          : "leave it out with Mesh/Domain or with if()");
+
+    std::vector<std::string> spans;
+    for (std::size_t d = 0; d < axes.size(); ++d)
+      if (!axes[d].empty())
+        spans.push_back(std::string(axis_names[d]) + " from " + to_text(axes[d].front(), 9) +
+                        " to " + to_text(axes[d].back(), 9));
+    return (is_target ? "the data do not cover the observed region: they span "
+                      : "the data of '" + file + "' do not cover the domain: they span ") +
+           join(spans, " and ") +
+           (is_target ? ", but the state is observed at " : ", but are needed at ") +
+           place_text(place) + ". Extend the data, or " +
+           (is_target ? "make Observation weight zero outside them"
+                      : "give the formula another value outside them with if()");
+  }
+} // namespace mlqs::detail
