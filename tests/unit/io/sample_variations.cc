@@ -132,7 +132,7 @@ namespace
         std::vector<std::string> warnings;
         const MeasuredField field =
             read_measured_field(decode(bytes, "data"), "data", "", warnings);
-        return std::tuple(field.x, field.y, field.values, warnings);
+        return std::tuple(field.axes[0], field.axes[1], field.values, warnings);
       };
       const std::string text = read_file(file);
       const auto original = read(text);
