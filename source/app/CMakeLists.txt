@@ -6,16 +6,14 @@ if(NOT MLQS_WITH_DEALII)
 endif()
 
 find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
-find_package(nlohmann_json 3.9 REQUIRED)
 
 target_sources(mlqs_app PRIVATE
-  command_line.cc exit_status.cc input.cc log.cc memory_estimate.cc result_formats.cc results.cc
-  runtime.cc)
-set_source_files_properties(result_formats.cc runtime.cc PROPERTIES
+  command_line.cc exit_status.cc input.cc memory_estimate.cc runtime.cc)
+set_source_files_properties(runtime.cc PROPERTIES
   COMPILE_DEFINITIONS MLQS_VERSION="${PROJECT_VERSION}")
 target_link_libraries(mlqs_app
   PUBLIC mlqs_solve
-  PRIVATE Boost::program_options nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
+  PRIVATE Boost::program_options ${CMAKE_DL_LIBS})
 
 add_executable(mlqs main.cc)
 target_link_libraries(mlqs PRIVATE mlqs_app)

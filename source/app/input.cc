@@ -1,6 +1,7 @@
 #include "app/input.h"
 
 #include "app/machine.h"
+#include "app/memory_estimate.h"
 #include "app/runtime.h"
 #include "base/text.h"
 #include "input/case_reader.h"
@@ -36,7 +37,8 @@ namespace mlqs::detail
   Input read_input(const CommandLine &command_line)
   {
     Input input;
-    ParameterText text(input.record);
+    ReadingRecord record;
+    ParameterText text(record);
     text.read_file(command_line.case_file);
     for (const std::string &assignment : command_line.assignments)
       text.set(assignment);
@@ -44,7 +46,7 @@ namespace mlqs::detail
     Parameters parameters;
     for (const auto &[path, setting] : text.settings())
       parameters.set(setting);
-    input.problem = read_case(parameters.settings(), input.record);
+    input.problem = read_case(parameters.settings(), record);
 
     std::filesystem::path &directory = input.problem.output.directory;
     if (command_line.output)
@@ -54,9 +56,15 @@ namespace mlqs::detail
     input.problem.solver.n_threads = command_line.threads.value_or(available_cores());
 
     make_effective(parameters, input.problem);
-    input.effective_parameters = std::string(effective_parameters_heading) +
-                                 " Running this file gives the same result.\n" +
-                                 parameters.values_as_prm();
+    input.description = {version_line(),
+                         record.files,
+                         record.warnings,
+                         record.notes,
+                         std::string(effective_parameters_heading) +
+                             " Running this file gives the same result.\n" +
+                             parameters.values_as_prm(),
+                         estimate_memory(input.problem),
+                         peak_memory_bytes};
     return input;
   }
 

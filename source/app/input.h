@@ -1,8 +1,7 @@
 #pragma once
 
 #include "app/command_line.h"
-#include "input/parameter_text.h"
-#include "problem/case.h"
+#include "output/run_description.h"
 
 namespace mlqs::detail
 {
@@ -11,14 +10,8 @@ namespace mlqs::detail
   {
     /// With its output directory and its number of threads decided.
     Case problem;
-    /// A parameter file that gives the same case.
-    std::string effective_parameters;
-    /// The case file comes first among the files.
-    ReadingRecord record;
+    RunDescription description;
   };
-
-  /// How `effective_parameters` starts.
-  constexpr std::string_view effective_parameters_heading = "# Every value of a run of mlqs.";
 
   /// Reads the case file, then applies the command line. Throws InputError.
   Input read_input(const CommandLine &command_line);

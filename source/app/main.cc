@@ -1,8 +1,9 @@
 #include "app/exit_status.h"
+#include "app/input.h"
 #include "app/memory_estimate.h"
-#include "app/results.h"
 #include "app/runtime.h"
 #include "base/failures.h"
+#include "output/results.h"
 #include "solve/simulation.h"
 
 #include <iostream>
@@ -34,10 +35,10 @@ namespace
     const Stopwatch clock;
     const Input input = read_input(command_line);
     Log log(command_line.quiet);
-    log.describe(input);
+    log.describe(input.problem, input.description);
     refuse_if_too_large(input.problem);
     limit_threads(input.problem.solver.n_threads);
-    Results results(input, log, clock);
+    Results results(input.problem, input.description, log, clock);
 
     if (command_line.action == CommandLine::Action::validate)
     {

@@ -1,8 +1,8 @@
-#include "app/results.h"
+#include "output/results.h"
 
-#include "app/result_formats.h"
 #include "base/failures.h"
 #include "base/text.h"
+#include "output/result_formats.h"
 #include "output/vtu_writer.h"
 
 #include <cmath>
@@ -21,10 +21,11 @@ namespace mlqs::detail
     }
   } // namespace
 
-  Results::Results(const Input &input, Log &log, Stopwatch clock)
-      : input(input)
+  Results::Results(const Case &problem, const RunDescription &run, Log &log, Stopwatch clock)
+      : problem(problem)
+      , run(run)
       , log(log)
-      , directory(input.problem.output.directory)
+      , directory(problem.output.directory)
       , clock(clock)
   {
     refuse_to_replace_input();
@@ -34,7 +35,7 @@ namespace mlqs::detail
   {
     std::error_code missing;
     for (const std::filesystem::path &result : directory.earlier_results())
-      for (const std::filesystem::path &file : input.record.files)
+      for (const std::filesystem::path &file : run.input_files)
         if (equivalent(result, file, missing) && !is_effective_parameters(file))
           throw InputError(file.string() + ": the results would replace this input file; rename "
                                            "it, or choose another directory with --output");
@@ -59,13 +60,13 @@ namespace mlqs::detail
 
   double Results::begin_step()
   {
-    log.begin_step(input.problem, steps.size());
+    log.begin_step(problem, steps.size());
     return next_beta();
   }
 
   void Results::end_step(const Nodes &nodes, Solution solution)
   {
-    log.describe(input.problem, solution);
+    log.describe(problem, solution);
     lap();
     if (solution.report.converged)
       stage_fields(nodes, solution);
@@ -78,7 +79,7 @@ namespace mlqs::detail
       *field = std::vector<double>();
     steps.push_back({std::move(solution), std::exchange(seconds, {})});
     if (is_finished())
-      log.conclude(steps);
+      log.conclude(steps, run.peak_memory_bytes());
     publish();
   }
 
@@ -93,12 +94,11 @@ namespace mlqs::detail
 
   bool Results::is_finished() const
   {
-    return has_failed() || steps.size() == input.problem.objective.betas.size();
+    return has_failed() || steps.size() == problem.objective.betas.size();
   }
 
   void Results::stage_fields(const Nodes &nodes, const Solution &solution)
   {
-    const Case &problem = input.problem;
     if (problem.output.vtu)
       directory.stage(field_file_name(problem, steps.size(), ".vtu"),
                       [&](std::ostream &out) { write_vtu(out, nodes, solution); });
@@ -109,7 +109,6 @@ namespace mlqs::detail
 
   void Results::publish()
   {
-    const Case &problem = input.problem;
     if (problem.objective.betas.size() > 1 && !has_failed())
     {
       directory.stage("sweep.csv", sweep_table_text(steps));
@@ -117,9 +116,9 @@ namespace mlqs::detail
         directory.stage("solution.pvd", pvd_text(problem, steps));
     }
     if (steps.size() == 1)
-      directory.stage("parameters.prm", input.effective_parameters);
+      directory.stage("parameters.prm", run.effective_parameters);
     directory.stage("log.txt", log.text());
-    directory.stage("summary.json", summary_text(problem, steps));
+    directory.stage("summary.json", summary_text(problem, steps, run.peak_memory_bytes()));
     directory.publish();
   }
 } // namespace mlqs::detail

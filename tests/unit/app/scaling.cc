@@ -1,6 +1,6 @@
 // A change of units must change the solution by exactly the matching factor.
 
-#include "unit/io/program/fixture.h"
+#include "unit/app/fixture.h"
 
 namespace
 {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "app/input.h"
 #include "base/observer.h"
+#include "output/run_description.h"
 #include "output/step.h"
 
 #include <mutex>
@@ -22,12 +22,12 @@ namespace mlqs::detail
     /// Draws a bar on a terminal, once a phase has lasted long enough to wait for.
     void progress(const std::string &phase, double fraction) override;
 
-    void describe(const Input &input);
+    void describe(const Case &problem, const RunDescription &run);
     void begin_step(const Case &problem, std::size_t index);
     void describe(const Case &problem, const Solution &solution);
 
     /// The table of a sweep, the times and the peak memory.
-    void conclude(const std::vector<FinishedStep> &steps);
+    void conclude(const std::vector<FinishedStep> &steps, std::size_t peak_memory_bytes);
 
     const std::string &text() const { return transcript; }
 

@@ -1,8 +1,5 @@
-#include "app/log.h"
+#include "output/log.h"
 
-#include "app/machine.h"
-#include "app/memory_estimate.h"
-#include "app/runtime.h"
 #include "base/text.h"
 
 #include <unistd.h>
@@ -121,19 +118,18 @@ namespace mlqs::detail
     next_drawing = now + 100ms;
   }
 
-  void Log::describe(const Input &input)
+  void Log::describe(const Case &problem, const RunDescription &run)
   {
-    const Case &problem = input.problem;
-    const std::filesystem::path &file = input.record.files.front();
-    note(version_line() + ", " + counted(problem.solver.n_threads, "thread"));
-    for (const std::string &warning : input.record.warnings)
+    const std::filesystem::path &file = run.input_files.front();
+    note(run.version_line + ", " + counted(problem.solver.n_threads, "thread"));
+    for (const std::string &warning : run.warnings)
       warn(warning);
     item("Case", (file == "-" ? "standard input" : file.string()) +
                      (problem.is_control ? ", a control problem" : ", a forward problem"));
     item("Mesh", std::to_string(problem.mesh.cells[0]) + " x " +
                      std::to_string(problem.mesh.cells[1]) + " cells, for an estimated " +
-                     bytes_text(estimate_memory(problem)) + " of memory");
-    for (const auto &[label, text] : input.record.notes)
+                     bytes_text(run.estimated_bytes) + " of memory");
+    for (const auto &[label, text] : run.notes)
       item(label, text);
     item("Output", problem.output.directory.string());
   }
@@ -191,7 +187,7 @@ namespace mlqs::detail
       print("Residual history: " + history_text(report.residual_history), &std::cerr);
   }
 
-  void Log::conclude(const std::vector<FinishedStep> &steps)
+  void Log::conclude(const std::vector<FinishedStep> &steps, std::size_t peak_memory_bytes)
   {
     if (steps.size() > 1)
       note("\n" + table_row({"Beta", "Misfit", "Control norm", "Objective", "Iterations"}));
@@ -220,6 +216,6 @@ namespace mlqs::detail
     if (steps.back().solution.report.converged && sum.setup + sum.solve > 0)
       item("Speed", to_text(unknowns / (sum.setup + sum.solve) / 1e6, 3) +
                         " million unknowns per second of setup and solve");
-    item("Peak memory", bytes_text(static_cast<double>(peak_memory_bytes())));
+    item("Peak memory", bytes_text(static_cast<double>(peak_memory_bytes)));
   }
 } // namespace mlqs::detail

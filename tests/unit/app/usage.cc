@@ -2,7 +2,7 @@
 #include "base/text.h"
 #include "input/entries.h"
 #include "input/parameters.h"
-#include "unit/io/program/fixture.h"
+#include "unit/app/fixture.h"
 #include "unit/io/reading.h"
 
 #include <mlqs/factor/settings.h>

@@ -20,5 +20,7 @@ namespace mlqs::detail
   /// Misfit against control cost.
   std::string sweep_table_text(const std::vector<FinishedStep> &steps);
 
-  std::string summary_text(const Case &problem, const std::vector<FinishedStep> &steps);
+  std::string summary_text(const Case &problem,
+                           const std::vector<FinishedStep> &steps,
+                           std::size_t peak_memory_bytes);
 } // namespace mlqs::detail

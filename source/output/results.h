@@ -2,7 +2,7 @@
 
 #include <mlqs/exceptions.h>
 
-#include "app/log.h"
+#include "output/log.h"
 #include "output/output_directory.h"
 
 namespace mlqs::detail
@@ -13,7 +13,7 @@ namespace mlqs::detail
   public:
     /// Claims the output directory. Throws if it cannot be written, or if the results would
     /// replace an input file. `clock` has run since the program started.
-    Results(const Input &input, Log &log, Stopwatch clock);
+    Results(const Case &problem, const RunDescription &run, Log &log, Stopwatch clock);
 
     void begin_assembly();
     void end_assembly();
@@ -32,7 +32,7 @@ namespace mlqs::detail
     bool has_failed() const { return !steps.empty() && !steps.back().solution.report.converged; }
 
   private:
-    double next_beta() const { return input.problem.objective.betas[steps.size()]; }
+    double next_beta() const { return problem.objective.betas[steps.size()]; }
     void refuse_to_replace_input() const;
     void stage_fields(const Nodes &nodes, const Solution &solution);
     void publish();
@@ -40,7 +40,8 @@ namespace mlqs::detail
     /// Adds the time since the last call to the total of this step, and returns it.
     double lap();
 
-    const Input &input;
+    const Case &problem;
+    const RunDescription &run;
     Log &log;
     OutputDirectory directory;
     Stopwatch clock;

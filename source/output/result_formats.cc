@@ -1,6 +1,5 @@
-#include "app/result_formats.h"
+#include "output/result_formats.h"
 
-#include "app/machine.h"
 #include "base/text.h"
 
 #include <nlohmann/json.hpp>
@@ -117,7 +116,9 @@ namespace mlqs::detail
     return text;
   }
 
-  std::string summary_text(const Case &problem, const std::vector<FinishedStep> &steps)
+  std::string summary_text(const Case &problem,
+                           const std::vector<FinishedStep> &steps,
+                           std::size_t peak_memory_bytes)
   {
     const std::size_t n_steps = problem.objective.betas.size();
     Json json{{"format_version", 1},
@@ -127,7 +128,7 @@ namespace mlqs::detail
               {"threads", problem.solver.n_threads},
               {"complete", steps.size() == n_steps && steps.back().solution.report.converged}};
     json.update(step_json(problem, steps.back()));
-    json["peak_memory_bytes"] = peak_memory_bytes();
+    json["peak_memory_bytes"] = peak_memory_bytes;
     if (n_steps > 1)
       for (const FinishedStep &step : steps)
         json["sweep"].push_back(step_json(problem, step));

@@ -1,4 +1,4 @@
-#include "unit/io/program/fixture.h"
+#include "unit/app/fixture.h"
 
 namespace
 {

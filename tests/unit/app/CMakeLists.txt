@@ -1,0 +1,7 @@
+mlqs_add_test(machine UNOPTIMISED SOURCES machine.cc LIBRARIES mlqs_app mlqs_file_support)
+
+if(MLQS_WITH_DEALII)
+  mlqs_add_test(program UNOPTIMISED
+    SOURCES failures.cc results.cc scaling.cc usage.cc
+    LIBRARIES mlqs_app mlqs_program_support)
+endif()

@@ -1,0 +1,1 @@
+mlqs_add_test(output UNOPTIMISED SOURCES output_directory.cc LIBRARIES mlqs_output mlqs_file_support)

@@ -1,0 +1,1 @@
+mlqs_add_test(problem UNOPTIMISED SOURCES formula.cc LIBRARIES mlqs_problem)
