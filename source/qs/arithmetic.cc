@@ -32,11 +32,35 @@ namespace mlqs::qs
       return block;
     }
 
-    template <typename Entry>
-    Triangle<Entry> triangle_sum(const Triangle<Entry> &a, const Triangle<Entry> &b)
+    /// One triangle of block k of a sum, whose states are those of all terms. The factors go where
+    /// scaled_block() puts them.
+    template <typename Number, int levels, typename Entry>
+    Triangle<Entry> triangle_sum(const std::vector<Term<Number, levels>> &terms,
+                                 std::size_t k,
+                                 Triangle<Entry> Generators<Entry>::*side)
     {
-      return {beside(a.left, b.left), two_by_two(a.transition, {}, {}, b.transition),
-              stacked(a.right, b.right)};
+      std::size_t in = 0, out = 0;
+      for (const auto &term : terms)
+      {
+        const DenseMatrix<Entry> &transition = (term.second->generators()[k].*side).transition;
+        in += transition.columns();
+        out += transition.rows();
+      }
+      const DenseMatrix<Entry> &diagonal = terms[0].second->generators()[k].diagonal;
+      Triangle<Entry> result{{diagonal.rows(), in}, {out, in}, {out, diagonal.columns()}};
+
+      const bool lower = side == &Generators<Entry>::lower;
+      in = out = 0;
+      for (const auto &[factor, matrix] : terms)
+      {
+        const Triangle<Entry> &t = matrix->generators()[k].*side;
+        place(result.left, 0, in, t.left, lower ? factor : Number(1));
+        place(result.transition, out, in, t.transition);
+        place(result.right, out, 0, t.right, lower ? Number(1) : factor);
+        in += t.transition.columns();
+        out += t.transition.rows();
+      }
+      return result;
     }
 
     /// The real part of the trace.
@@ -109,18 +133,32 @@ namespace mlqs::qs
     require_matching("add", a, b,
                      [](const auto &x, const auto &y)
                      { return x.rows() == y.rows() && x.columns() == y.columns(); });
+    return linear_combination<Number, levels>({{alpha, &a}, {beta, &b}});
+  }
+
+  template <typename Number, int levels>
+  Quasiseparable<Number, levels>
+  detail::linear_combination(const std::vector<Term<Number, levels>> &terms)
+  {
     using Entry = typename Quasiseparable<Number, levels>::Entry;
+    const Quasiseparable<Number, levels> &first = *terms[0].second;
     std::vector<Generators<Entry>> result;
-    result.reserve(a.n_blocks());
-    for (std::size_t k = 0; k < a.n_blocks(); ++k)
+    result.reserve(first.n_blocks());
+    for (std::size_t k = 0; k < first.n_blocks(); ++k)
     {
-      auto x = scaled_block(alpha, a.generators()[k]), y = scaled_block(beta, b.generators()[k]);
-      result.push_back({sum(std::move(x.diagonal), y.diagonal), triangle_sum(x.lower, y.lower),
-                        triangle_sum(x.upper, y.upper)});
+      DenseMatrix<Entry> diagonal = scaled(terms[0].first, first.generators()[k].diagonal);
+      for (auto term = terms.begin() + 1; term != terms.end(); ++term)
+      {
+        const Entry *summand = term->second->generators()[k].diagonal.begin();
+        for (Entry &entry : diagonal)
+          entry = entry_sum(entry, term->first * *summand++);
+      }
+      result.push_back({std::move(diagonal), triangle_sum(terms, k, &Generators<Entry>::lower),
+                        triangle_sum(terms, k, &Generators<Entry>::upper)});
     }
     if constexpr (levels > 1)
       merge_repeated_states(result);
-    return Quasiseparable<Number, levels>(std::move(result), a.inner_shape());
+    return Quasiseparable<Number, levels>(std::move(result), first.inner_shape());
   }
 
   template <typename Number, int levels>
@@ -135,6 +173,8 @@ namespace mlqs::qs
   template Quasiseparable<Number, levels> adjoint(const Quasiseparable<Number, levels> &);         \
   template Quasiseparable<Number, levels> operator*                                                \
       <Number, levels>(Number, const Quasiseparable<Number, levels> &);                            \
+  template Quasiseparable<Number, levels> detail::linear_combination(                              \
+      const std::vector<Term<Number, levels>> &);                                                  \
   template Quasiseparable<Number, levels> add(Number, const Quasiseparable<Number, levels> &,      \
                                               Number, const Quasiseparable<Number, levels> &);
   MLQS_FOR_THREE_LEVELS(INSTANTIATE)

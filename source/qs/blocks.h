@@ -2,6 +2,7 @@
 
 #include "qs/entries.h"
 #include "qs/lapack.h"
+#include "qs/small_dense.h"
 
 // Arithmetic on generators, whether their entries are numbers or matrices. Sizes are not checked.
 namespace mlqs::qs::detail
@@ -46,15 +47,32 @@ namespace mlqs::qs::detail
     return {part(a, 0, a.rows(), 0, count), part(a, 0, a.rows(), count, a.columns() - count)};
   }
 
-  template <typename Entry>
-  void
-  place(DenseMatrix<Entry> &whole, std::size_t row, std::size_t column, const DenseMatrix<Entry> &a)
+  /// Writes `a`, times the factor if one is given, into `whole`.
+  template <typename Entry, typename... Factor>
+  [[gnu::always_inline]] inline void place(DenseMatrix<Entry> &whole,
+                                           std::size_t row,
+                                           std::size_t column,
+                                           const DenseMatrix<Entry> &a,
+                                           Factor... factor)
   {
     Entry *target = whole.begin();
-    const Entry *source = a.begin();
-    for (std::size_t j = column; j < column + a.columns(); ++j)
-      for (std::size_t i = row; i < row + a.rows(); ++i)
-        target[i + j * whole.rows()] = *source++;
+    const std::size_t height = a.rows(), step = whole.rows();
+    std::size_t index = row + column * step, i = 0;
+    if (height >= 8)
+      for (const Entry *source = a.begin(); source != a.end(); source += height, index += step)
+#pragma omp simd
+        for (i = 0; i < height; ++i)
+          target[index + i] = (factor * ... * source[i]);
+    else
+      for (const Entry &entry : a)
+      {
+        target[index + i] = (factor * ... * entry);
+        if (++i == height)
+        {
+          i = 0;
+          index += step;
+        }
+      }
   }
 
   template <typename Entry>
@@ -96,9 +114,14 @@ namespace mlqs::qs::detail
     DenseMatrix<Entry> result(a.columns(), a.rows());
     Entry *target = result.begin();
     const Entry *source = a.begin();
-    for (std::size_t j = 0; j < a.columns(); ++j)
-      for (std::size_t i = 0; i < a.rows(); ++i)
-        target[j + i * a.columns()] = transposed(*source++, conjugate);
+    const std::size_t height = a.rows(), width = a.columns();
+    if (height == 1)
+      for (std::size_t j = 0; j < width; ++j)
+        target[j] = transposed(source[j], conjugate);
+    else
+      for (std::size_t j = 0; j < width; ++j)
+        for (std::size_t i = 0; i < height; ++i)
+          target[j + i * width] = transposed(*source++, conjugate);
     return result;
   }
 
@@ -138,15 +161,6 @@ namespace mlqs::qs::detail
     return a;
   }
 
-  template <typename Entry>
-  DenseMatrix<Entry> sum(DenseMatrix<Entry> a, const DenseMatrix<Entry> &b)
-  {
-    const Entry *term = b.begin();
-    for (Entry &entry : a)
-      entry = entry_sum(entry, *term++);
-    return a;
-  }
-
   /// c + a b, with the product of two entries given by `times`. Unless the structure is general,
   /// entries above the diagonal are skipped; limited() and truncated() fill them in.
   template <typename Entry, typename Times>
@@ -156,26 +170,32 @@ namespace mlqs::qs::detail
                                          const Times &times,
                                          Structure structure = Structure::general)
   {
+    std::vector<Entry> terms;
     for (std::size_t j = 0; j < c.columns(); ++j)
       for (std::size_t i = structure == Structure::general ? 0 : j; i < c.rows(); ++i)
+      {
+        terms.assign(1, c(i, j));
         for (std::size_t k = 0; k < a.columns(); ++k)
-          c(i, j) = entry_sum(c(i, j), times(a(i, k), b(k, j)));
+          terms.push_back(times(a(i, k), b(k, j)));
+        c(i, j) = entry_sum(terms);
+      }
     return c;
   }
 
   /// c + a b. For `structure`, see plus_entry_products().
   template <typename Entry>
-  DenseMatrix<Entry> plus_product(DenseMatrix<Entry> c,
-                                  const DenseMatrix<Entry> &a,
-                                  const DenseMatrix<Entry> &b,
-                                  [[maybe_unused]] Structure structure = Structure::general)
+  [[gnu::always_inline]] inline DenseMatrix<Entry>
+  plus_product(DenseMatrix<Entry> c,
+               const DenseMatrix<Entry> &a,
+               const DenseMatrix<Entry> &b,
+               [[maybe_unused]] Structure structure = Structure::general)
   {
     if constexpr (is_nested<Entry>)
       c = plus_entry_products(
           std::move(c), a, b, [](const Entry &x, const Entry &y) { return entry_product(x, y); },
           structure);
-    else if (c.size() > 0 && a.columns() > 0)
-      Lapack<Entry>::add_product(c, a, b);
+    else
+      add_product(c.begin(), c.rows(), a, b);
     return c;
   }
 
@@ -187,11 +207,16 @@ namespace mlqs::qs::detail
   }
 
   template <typename Entry>
-  DenseMatrix<Entry> product(const DenseMatrix<Entry> &a,
-                             const DenseMatrix<Entry> &b,
-                             Structure structure = Structure::general)
+  [[gnu::always_inline]] inline DenseMatrix<Entry> product(const DenseMatrix<Entry> &a,
+                                                           const DenseMatrix<Entry> &b,
+                                                           Structure structure = Structure::general)
   {
-    return plus_product({a.rows(), b.columns()}, a, b, structure);
+    DenseMatrix<Entry> result(a.rows(), b.columns());
+    if constexpr (is_nested<Entry>)
+      result = plus_product(std::move(result), a, b, structure);
+    else
+      add_product(result.begin(), result.rows(), a, b);
+    return result;
   }
 
   /// Applies `shrink(entry, structure)` to each entry that is a matrix. Unless the structure is
@@ -227,6 +252,26 @@ namespace mlqs::qs::detail
   {
     return shrunk(std::move(a), structure,
                   [&](const auto &x, Structure s) { return limited(x, truncation, s); });
+  }
+
+  /// Writes a b + c d, truncated, into a part of `whole` that is zero. c and d may be left empty.
+  template <typename Entry>
+  [[gnu::always_inline]] inline void place_products(DenseMatrix<Entry> &whole,
+                                                    std::size_t row,
+                                                    std::size_t column,
+                                                    [[maybe_unused]] const Truncation &truncation,
+                                                    const DenseMatrix<Entry> &a,
+                                                    const DenseMatrix<Entry> &b,
+                                                    const DenseMatrix<Entry> &c = {},
+                                                    const DenseMatrix<Entry> &d = {})
+  {
+    if constexpr (is_nested<Entry>)
+      place(whole, row, column, truncated(plus_product(product(a, b), c, d), truncation));
+    else if (a.rows() > 0 && b.columns() > 0)
+    {
+      add_product(&whole(row, column), whole.rows(), a, b);
+      add_product(&whole(row, column), whole.rows(), c, d);
+    }
   }
 
   /// The matrix whose generators are `change` of those of `a`, block by block.

@@ -63,10 +63,18 @@ namespace mlqs::qs::detail
   template <typename Entry>
   double magnitude(const DenseMatrix<Entry> &a)
   {
-    double largest = 0;
-    for (const Entry &entry : a)
-      largest = larger(largest, magnitude(entry));
-    return largest;
+    // The sum notices a NaN, which the maximum would pass over.
+    double largest = 0, total = 0;
+    const Entry *const entries = a.begin();
+    const std::size_t count = a.size();
+#pragma omp simd reduction(max : largest) reduction(+ : total) if (count >= 16)
+    for (std::size_t i = 0; i < count; ++i)
+    {
+      const double size = magnitude(entries[i]);
+      largest = size > largest ? size : largest;
+      total += size;
+    }
+    return std::isnan(total) ? total : largest;
   }
 
   template <typename Number, int levels>
@@ -117,6 +125,45 @@ namespace mlqs::qs::detail
           add(x.factor(), *x.matrix(), y.factor(), identity<Number, levels>(x.matrix()->shape())),
           x.is_reduced()};
     return {add(x.factor(), *x.matrix(), y.factor(), *y.matrix()), false};
+  }
+
+  /// A matrix in a sum, and its factor.
+  template <typename Number, int levels>
+  using Term = std::pair<Number, const Quasiseparable<Number, levels> *>;
+
+  /// The sum of one or more matrices whose partitions are known to match.
+  template <typename Number, int levels>
+  Quasiseparable<Number, levels> linear_combination(const std::vector<Term<Number, levels>> &terms);
+
+  /// Like adding the entries one by one, but their generators are copied only once.
+  template <typename Number, int levels>
+  Nested<Number, levels> entry_sum(const std::vector<Nested<Number, levels>> &entries)
+  {
+    std::vector<Nested<Number, levels>> distinct;
+    for (const auto &entry : entries)
+    {
+      const auto same =
+          std::find_if(distinct.begin(), distinct.end(),
+                       [&](const auto &other) { return other.matrix() == entry.matrix(); });
+      if (same == distinct.end())
+        distinct.push_back(entry);
+      else
+        *same = entry_sum(*same, entry);
+    }
+
+    Nested<Number, levels> of_matrices, of_identities;
+    std::vector<Term<Number, levels>> terms;
+    for (const auto &entry : distinct)
+      if (entry.matrix())
+      {
+        terms.emplace_back(entry.factor(), entry.matrix());
+        of_matrices = entry;
+      }
+      else
+        of_identities = entry_sum(of_identities, entry);
+    if (terms.size() > 1)
+      of_matrices = {linear_combination(terms), false};
+    return entry_sum(of_matrices, of_identities);
   }
 
   template <typename Number, int levels>

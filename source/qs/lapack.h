@@ -3,11 +3,10 @@
 #include <mlqs/qs/dense_matrix.h>
 
 #include <complex>
-#include <vector>
 
 namespace mlqs::qs::detail
 {
-  /// BLAS and LAPACK on dense generators. Empty matrices are allowed everywhere.
+  /// LAPACK on dense generators. Empty matrices are allowed everywhere.
   template <typename Number>
   struct Lapack
   {
@@ -19,19 +18,8 @@ namespace mlqs::qs::detail
       Matrix r;
     };
 
-    struct LeftSingularVectors
-    {
-      Matrix vectors;
-      std::vector<double> values;
-    };
-
-    /// c += a b.
-    static void add_product(Matrix &c, const Matrix &a, const Matrix &b);
-
     /// The factor r has as many rows as the shorter side of `a`; q is square if `complete`.
     static QR qr(Matrix a, bool complete = false);
-
-    static LeftSingularVectors svd(const Matrix &a);
 
     /// Throws SingularPivot.
     static Matrix inverse(Matrix a);

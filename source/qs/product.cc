@@ -80,17 +80,28 @@ namespace mlqs::qs
         const auto passing = limited(product(met, b_opposite.transition), inner);
         const auto ending = limited(product(met, b_opposite.right), inner);
         c.diagonal = plus_product(std::move(c.diagonal), a_own.left, ending);
-        (c.*own).transition =
-            two_by_two(a_own.transition, truncated(product(a_own.right, b_own.left), inner), {},
-                       b_own.transition);
-        (c.*own).right = stacked(
-            truncated(plus_product(product(a_own.right, b.diagonal), a_own.transition, ending),
-                      inner),
-            b_own.right);
-        (c.*opposite).left = beside(
-            (a.*opposite).left,
-            truncated(plus_product(product(a.diagonal, b_opposite.left), a_own.left, passing),
-                      inner));
+
+        // In the own triangle, the states of A come first and those of B follow.
+        const std::size_t in = a_own.transition.columns(), out = a_own.transition.rows();
+        DenseMatrix<Entry> transition(out + b_own.transition.rows(),
+                                      in + b_own.transition.columns());
+        place(transition, 0, 0, a_own.transition);
+        place_products(transition, 0, in, inner, a_own.right, b_own.left);
+        place(transition, out, in, b_own.transition);
+
+        DenseMatrix<Entry> right(transition.rows(), b.diagonal.columns());
+        place_products(right, 0, 0, inner, a_own.right, b.diagonal, a_own.transition, ending);
+        place(right, out, 0, b_own.right);
+
+        const DenseMatrix<Entry> &a_left = (a.*opposite).left;
+        DenseMatrix<Entry> left(a_left.rows(), a_left.columns() + b_opposite.left.columns());
+        place(left, 0, 0, a_left);
+        place_products(left, 0, a_left.columns(), inner, a.diagonal, b_opposite.left, a_own.left,
+                       passing);
+
+        (c.*own).transition = std::move(transition);
+        (c.*own).right = std::move(right);
+        (c.*opposite).left = std::move(left);
         met = limited(plus_product(remembered(a_own.right, b_opposite.left, inner),
                                    a_own.transition, passing),
                       inner);

@@ -50,16 +50,11 @@ namespace mlqs::qs
       template <typename Number>
       DenseMatrix<Number> basis(const DenseMatrix<Number> &a) const
       {
-        if (!std::isfinite(scale + largest_term + magnitude(a)))
+        const double size = magnitude(a);
+        if (!std::isfinite(scale + largest_term + size))
           throw InvalidArgument("Cannot reduce a matrix that is not finite.");
-        auto [vectors, values] = Lapack<Number>::svd(a);
-        const double largest_value = values.empty() ? 0 : values[0];
-        const double threshold =
-            std::max(truncation.tolerance * scale, noise * std::max(largest_term, largest_value));
-        std::size_t rank = 0;
-        while (rank < std::min(values.size(), truncation.max_order) && values[rank] > threshold)
-          ++rank;
-        return rank == values.size() ? std::move(vectors) : part(vectors, 0, a.rows(), 0, rank);
+        const double threshold = std::max(truncation.tolerance * scale, noise * largest_term);
+        return dominant_basis(a, size, {threshold, noise, truncation.max_order});
       }
 
     private:
@@ -78,54 +73,48 @@ namespace mlqs::qs
       double largest_term = 0;
     };
 
-    /// The first sweep: makes the rows of [transition right] orthonormal in every block, so that
-    /// the left generators alone carry the singular values. `lower(k)` gives the generators of
-    /// block k.
-    template <typename Number, typename Source>
-    std::vector<Triangle<Number>>
-    orthonormalized(std::size_t n_blocks, Source lower, RankRule &rule)
-    {
-      std::vector<Triangle<Number>> result(n_blocks);
-      DenseMatrix<Number> weights;
-      for (std::size_t k = 0; k < n_blocks; ++k)
-      {
-        const Triangle<Number> &given = lower(k);
-        result[k].left = product(given.left, weights);
-        rule.observe(result[k].left, given.left, weights);
-        const auto [q, r] =
-            Lapack<Number>::qr(transposed(beside(product(given.transition, weights), given.right)));
-        std::tie(result[k].transition, result[k].right) =
-            split_columns(transposed(q), weights.columns());
-        weights = transposed(r);
-      }
-      return result;
-    }
-
-    /// Sets the left generator and the transition of a block from the rows of the triangle that
-    /// pass through it, and returns those rows in the new basis.
+    /// Sets the left generator and the transition of a block from `rows`: the block's own
+    /// `n_own` rows of the triangle, then the later ones that pass through it. `weighted` has their
+    /// singular values and left singular vectors. Returns the rows in the new basis.
     template <typename Number>
-    DenseMatrix<Number> compress_rows(const DenseMatrix<Number> &own_rows,
-                                      const DenseMatrix<Number> &later_rows,
+    DenseMatrix<Number> compress_rows(const DenseMatrix<Number> &rows,
+                                      const DenseMatrix<Number> &weighted,
+                                      std::size_t n_own,
                                       const RankRule &rule,
                                       Triangle<Number> &block)
     {
-      const auto rows = stacked(own_rows, later_rows);
-      const auto basis = rule.basis(rows);
-      std::tie(block.left, block.transition) = split_rows(basis, own_rows.rows());
+      const auto basis = rule.basis(weighted);
+      block.left = part(basis, 0, n_own, 0, basis.columns());
+      block.transition = part(basis, n_own, basis.rows() - n_own, 0, basis.columns());
       return product(transposed(basis), rows);
     }
 
+    /// `lower(k)` gives the generators of block k.
     template <typename Number, typename Source>
     std::vector<Triangle<Number>>
     reduced_triangle(std::size_t n_blocks, Source lower, RankRule rule)
     {
-      auto result = orthonormalized<Number>(n_blocks, lower, rule);
-      DenseMatrix<Number> later;
-      for (auto block = result.rbegin(); block != result.rend(); ++block)
+      // The columns before block k reach its states through weights[k] Q, where Q has orthonormal
+      // rows. Q changes no singular value, so it is never formed.
+      std::vector<DenseMatrix<Number>> weights(n_blocks + 1);
+      for (std::size_t k = 0; k < n_blocks; ++k)
       {
-        block->right = product(later, block->right);
-        const auto own_rows = std::move(block->left);
-        later = compress_rows(own_rows, product(later, block->transition), rule, *block);
+        const Triangle<Number> &given = lower(k);
+        rule.observe(product(given.left, weights[k]), given.left, weights[k]);
+        weights[k + 1] = gramian_factor(given.transition, weights[k], given.right);
+      }
+
+      // `later` maps the given states behind a block to the new ones.
+      std::vector<Triangle<Number>> result(n_blocks);
+      DenseMatrix<Number> later;
+      for (std::size_t k = n_blocks; k-- > 0;)
+      {
+        const Triangle<Number> &given = lower(k);
+        result[k].right = product(later, given.right);
+        DenseMatrix<Number> rows(given.left.rows() + later.rows(), given.left.columns());
+        place(rows, 0, 0, given.left);
+        place_products(rows, given.left.rows(), 0, {}, later, given.transition);
+        later = compress_rows(rows, product(rows, weights[k]), given.left.rows(), rule, result[k]);
       }
       return result;
     }
@@ -147,7 +136,8 @@ namespace mlqs::qs
       {
         first -= partition[k];
         std::tie(later, result[k].right) = split_columns(later, first);
-        later = compress_rows(part(a, first, partition[k], 0, first), later, rule, result[k]);
+        const auto rows = stacked(part(a, first, partition[k], 0, first), later);
+        later = compress_rows(rows, rows, partition[k], rule, result[k]);
       }
       return result;
     }
@@ -162,9 +152,12 @@ namespace mlqs::qs
       const bool general = structure == Structure::general;
       auto lower = reduced_triangle<Number>(
           blocks.size(), [&](std::size_t k) -> auto & { return blocks[k].lower; }, rule);
-      const auto upper = reduced_triangle<Number>(
-          general ? blocks.size() : 0, [&](std::size_t k) { return transposed(blocks[k].upper); },
-          rule);
+      std::vector<Triangle<Number>> upper;
+      upper.reserve(blocks.size());
+      for (std::size_t k = 0; general && k < blocks.size(); ++k)
+        upper.push_back(transposed(blocks[k].upper));
+      upper = reduced_triangle<Number>(
+          upper.size(), [&](std::size_t k) -> auto & { return upper[k]; }, rule);
 
       std::vector<Generators<Number>> result(blocks.size());
       for (std::size_t k = 0; k < blocks.size(); ++k)

@@ -14,16 +14,22 @@ namespace mlqs::qs::detail
              Number factor = 1)
   {
     const Entry *entry = a.begin();
-    for (std::size_t j = 0; j < a.columns(); ++j)
-      for (std::size_t i = 0; i < a.rows(); ++i, ++entry)
-        if constexpr (!is_nested<Entry>)
-          dst[i] += *entry * (factor * src[j]);
-        else if (entry->matrix())
-          entry->matrix()->vmult_add(dst + i * entry_size, src + j * entry_size,
-                                     factor * entry->factor());
-        else if (entry->factor() != Number(0))
-          for (std::size_t k = 0; k < entry_size; ++k)
-            dst[i * entry_size + k] += factor * entry->factor() * src[j * entry_size + k];
+    if constexpr (!is_nested<Entry>)
+      for (std::size_t j = 0, height = a.rows(); j < a.columns(); ++j, entry += height)
+      {
+        const Number weight = factor * src[j];
+        for (std::size_t i = 0; i < height; ++i)
+          dst[i] += entry[i] * weight;
+      }
+    else
+      for (std::size_t j = 0; j < a.columns(); ++j)
+        for (std::size_t i = 0; i < a.rows(); ++i, ++entry)
+          if (entry->matrix())
+            entry->matrix()->vmult_add(dst + i * entry_size, src + j * entry_size,
+                                       factor * entry->factor());
+          else if (entry->factor() != Number(0))
+            for (std::size_t k = 0; k < entry_size; ++k)
+              dst[i * entry_size + k] += factor * entry->factor() * src[j * entry_size + k];
   }
 
   /// What the blocks passed so far, in a sweep through a triangle, contribute to the later ones.

@@ -7,10 +7,21 @@
 #include <cstdint>
 #include <initializer_list>
 #include <memory>
+#include <type_traits>
 #include <utility>
 
 namespace mlqs::qs
 {
+  namespace detail
+  {
+    /// Like operator new, from the blocks that this thread has released lately. The algebra makes
+    /// and drops several small matrices for each block of each operation.
+    void *allocate_generator(std::size_t bytes);
+
+    /// Any thread may release a block. `bytes` is what was asked for.
+    void release_generator(void *block, std::size_t bytes) noexcept;
+  } // namespace detail
+
   /**
    * A small matrix, stored by columns: one generator of a quasiseparable matrix. Either size may be
    * zero. A 1 x 1 matrix takes no memory from the heap.
@@ -27,8 +38,16 @@ namespace mlqs::qs
     DenseMatrix(std::size_t rows, std::size_t columns)
         : n_rows(static_cast<std::uint32_t>(rows))
         , n_columns(static_cast<std::uint32_t>(columns))
-        , many(rows * columns > 1 ? std::make_unique<Entry[]>(rows * columns) : nullptr)
     {
+      if (size() <= 1)
+        return;
+      // Up to four entries take two overlapping pairs, which is quicker than a call of memset.
+      Entry *const first = allocate();
+      if (std::is_trivial_v<Entry> && size() <= 4)
+        for (Entry *const pair : {first, first + size() - 2})
+          std::uninitialized_value_construct_n(pair, 2);
+      else
+        std::uninitialized_value_construct_n(first, size());
     }
 
     /// A matrix with the given entries, listed row by row.
@@ -43,17 +62,34 @@ namespace mlqs::qs
     }
 
     DenseMatrix(const DenseMatrix &other)
-        : DenseMatrix(other.n_rows, other.n_columns)
+        : n_rows(other.n_rows)
+        , n_columns(other.n_columns)
+        , single(other.single)
     {
-      std::copy(other.begin(), other.end(), begin());
+      if (other.many)
+        std::uninitialized_copy_n(other.many, size(), allocate());
     }
 
-    DenseMatrix(DenseMatrix &&other) noexcept { swap(other); }
+    DenseMatrix(DenseMatrix &&other) noexcept
+        : n_rows(std::exchange(other.n_rows, 0))
+        , n_columns(std::exchange(other.n_columns, 0))
+        , many(std::exchange(other.many, nullptr))
+        , single(std::move(other.single))
+    {
+    }
 
     DenseMatrix &operator=(DenseMatrix other) noexcept
     {
       swap(other);
       return *this;
+    }
+
+    ~DenseMatrix()
+    {
+      if (!many)
+        return;
+      std::destroy_n(many, size());
+      detail::release_generator(many, size() * sizeof(Entry));
     }
 
     std::size_t rows() const { return n_rows; }
@@ -64,12 +100,17 @@ namespace mlqs::qs
     Entry &operator()(std::size_t i, std::size_t j) { return begin()[i + j * n_rows]; }
     const Entry &operator()(std::size_t i, std::size_t j) const { return begin()[i + j * n_rows]; }
 
-    Entry *begin() { return many ? many.get() : &single; }
-    const Entry *begin() const { return many ? many.get() : &single; }
+    Entry *begin() { return many ? many : &single; }
+    const Entry *begin() const { return many ? many : &single; }
     Entry *end() { return begin() + size(); }
     const Entry *end() const { return begin() + size(); }
 
   private:
+    Entry *allocate()
+    {
+      return many = static_cast<Entry *>(detail::allocate_generator(size() * sizeof(Entry)));
+    }
+
     void swap(DenseMatrix &other) noexcept
     {
       std::swap(n_rows, other.n_rows);
@@ -80,7 +121,7 @@ namespace mlqs::qs
 
     std::uint32_t n_rows = 0;
     std::uint32_t n_columns = 0;
-    std::unique_ptr<Entry[]> many;
+    Entry *many = nullptr;
     Entry single{};
   };
 } // namespace mlqs::qs

@@ -13,6 +13,7 @@
 #include <cmath>
 #include <cstdio>
 #include <ctime>
+#include <future>
 
 namespace mlqs::benchmark
 {
@@ -96,8 +97,8 @@ namespace mlqs::benchmark
 
     struct Cost
     {
+      double bytes;
       double seconds = HUGE_VAL;
-      double bytes = 0;
     };
 
     double cpu_seconds()
@@ -122,7 +123,7 @@ namespace mlqs::benchmark
 
       void measure(const char *name, const Operation &operation)
       {
-        Cost of_small, of_large;
+        Cost of_small{peak_bytes(operation, small[0])}, of_large{peak_bytes(operation, large[0])};
         const double end = cpu_seconds() + seconds_per_operation;
         for (int repeat = 0; repeat < 7 || cpu_seconds() < end; ++repeat)
         {
@@ -153,18 +154,26 @@ namespace mlqs::benchmark
         return result;
       }
 
-      /// Keeps the least time for one problem, as other load only adds to it, and its peak memory.
+      /// On a new thread, which has no released generators to reuse.
+      static double peak_bytes(const Operation &operation, const Problem &problem)
+      {
+        const auto measure = [&]
+        {
+          const HeapMeter meter;
+          operation(problem);
+          return static_cast<double>(meter.peak_bytes());
+        };
+        return std::async(std::launch::async, measure).get();
+      }
+
+      /// Keeps the least time for one problem, as other load only adds to it.
       static void run(const Operation &operation, const Problems &problems, Cost &cost)
       {
         std::vector<std::any> results;
         results.reserve(problems.size());
         const double start = cpu_seconds();
         for (const auto &problem : problems)
-        {
-          const HeapMeter meter;
           results.push_back(operation(problem));
-          cost.bytes = static_cast<double>(meter.peak_bytes());
-        }
         cost.seconds =
             std::min(cost.seconds, (cpu_seconds() - start) / static_cast<double>(problems.size()));
       }

@@ -2,6 +2,8 @@
 
 #include "samples.h"
 
+#include <future>
+
 namespace mlqs::reference
 {
   namespace
@@ -118,6 +120,40 @@ namespace mlqs::reference
                      });
         EXPECT_LE(norm(expand(result) - expand(a)), std::sqrt(dropped));
       }
+  }
+
+  TEST(Truncation, OfWideComplexGeneratorsFollowsTheSingularValues)
+  {
+    qs::DenseMatrix<std::complex<double>> kernel(150, 150);
+    for (int j = 0; j < 150; ++j)
+      for (int i = 0; i < 150; ++i)
+        kernel(i, j) = std::polar(1. / (1 + std::abs(i - j)), 2e-3 * i * j);
+    const auto a = from_dense(kernel, qs::uniform_partition(150, 21));
+    const auto wide = a * transpose(a) + a;
+    ASSERT_GT(wide.innermost_order(), 40U);
+    const Dense dense = expand(wide);
+    EXPECT_LT(error(dense, kernel * transpose(kernel) + kernel), round_off);
+    EXPECT_LT(error(expand(reduce(wide)), dense), round_off);
+
+    const auto result = reduce(wide, qs::Truncation::to_order(9));
+    double dropped = 0;
+    for_each_cut(result, dense,
+                 [&](std::size_t, const Dense &corner)
+                 {
+                   const auto values = singular_values(corner);
+                   for (std::size_t i = 9; i < values.size(); ++i)
+                     dropped += values[i] * values[i];
+                 });
+    EXPECT_LE(norm(expand(result) - dense), std::sqrt(dropped));
+  }
+
+  TEST(Generators, OutliveTheThreadThatMadeThem)
+  {
+    const auto a = smooth_kernel(7);
+    auto square = std::async(std::launch::async, [&] { return reduce(a * a); }).get();
+    EXPECT_LT(error(expand(square), expand(a) * expand(a)), round_off);
+    std::async(std::launch::async, [&] { square = reduce(square + a); }).get();
+    EXPECT_LT(error(expand(square), expand(a) * expand(a) + expand(a)), round_off);
   }
 
   TEST(Truncation, DoesNotDependOnTheScale)
