@@ -17,21 +17,6 @@ namespace mlqs::detail
       return "output" / (name == "." || name == ".." ? case_file.filename() : name);
     }
 
-    /// Settles the values that depend on where and how the program was started.
-    void make_effective(Parameters &parameters, const Case &problem)
-    {
-      const Settings settings = parameters.settings();
-      const auto set = [&](const std::string &path, const std::string &value) {
-        parameters.set({spell_value(value), settings.at(path).origin, {}});
-      };
-
-      set("Output/Directory", problem.output.directory.string());
-      if (!unquote(settings.at("Objective/Alpha").value).empty())
-        set("Objective/Beta", "");
-      if (problem.is_control && !unquote(settings.at("Objective/Desired state file").value).empty())
-        set("Objective/Desired state file",
-            absolute(file_named_by(settings.at("Objective/Desired state file"))).string());
-    }
   } // namespace
 
   Input read_input(const CommandLine &command_line)
@@ -55,7 +40,9 @@ namespace mlqs::detail
       directory = default_directory(command_line.case_file);
     input.problem.solver.n_threads = command_line.threads.value_or(available_cores());
 
-    make_effective(parameters, input.problem);
+    record.effective_values["Output/Directory"] = directory.string();
+    for (const auto &[path, value] : record.effective_values)
+      parameters.set({spell_value(value), {path, ""}, {}});
     input.description = {version_line(),
                          record.files,
                          record.warnings,

@@ -3,211 +3,366 @@
 #include "base/failures.h"
 #include "base/text.h"
 #include "input/entries.h"
+#include "input/table_header.h"
+#include "input/table_numbers.h"
 #include "input/text_file.h"
 #include "problem/input_limits.h"
 
 #include <algorithm>
-#include <array>
-#include <optional>
+#include <cmath>
+#include <map>
+#include <set>
 
 namespace mlqs::detail
 {
   namespace
   {
-    constexpr auto npos = std::string_view::npos;
-    using Fields = std::vector<std::string_view>;
+    /// The position of a column, or `none`.
+    using Column = std::size_t;
+    constexpr Column none = std::string::npos;
 
-    /// Quotes protect separators. With ' ' as the separator, any run of blanks separates.
-    void split_fields(std::string_view line, char separator, Fields &fields)
+    bool has_digit(std::string_view cell)
     {
-      fields.clear();
-      bool quoted = false;
-      for (std::size_t begin = 0, i = 0; i <= line.size(); ++i)
-        if (i == line.size() ||
-            (!quoted && (line[i] == separator || (separator == ' ' && line[i] == '\t'))))
-        {
-          const std::string_view field = trim(line.substr(begin, i - begin));
-          const bool is_bare = !field.empty() && is_digit(field.back());
-          if (!field.empty() || separator != ' ')
-            fields.push_back(is_bare ? field : trim(unquote(field)));
-          begin = i + 1;
-        }
-        else if (line[i] == '"')
-          quoted = !quoted;
-      while (!fields.empty() && fields.back().empty())
-        fields.pop_back();
+      return std::any_of(cell.begin(), cell.end(), is_digit);
     }
 
-    /// "X [m]" and ParaView's "Points:0" both give "x".
-    std::string column_key(std::string_view title)
+    bool is_numeric(std::string_view cell)
     {
-      std::string key = name_key(title.substr(0, title.find_first_of("([", 1)));
-      key.erase(std::remove(key.begin(), key.end(), ':'), key.end());
-      if (key.size() == 7 && starts_with(key, "points") && key[6] >= '0' && key[6] <= '2')
-        return {static_cast<char>('x' + key[6] - '0')};
-      return key;
+      return has_digit(cell) &&
+             plain(cell).find_first_not_of("0123456789+-.,eEdD' ") == std::string::npos;
     }
 
-    /// Columns that spreadsheets and ParaView add, and that hold no measurement.
-    bool is_bookkeeping(const std::string &key)
+    /// Numbers and gaps alone, apart from a label in the first cell.
+    bool looks_like_data(std::string_view line)
     {
-      constexpr std::array<std::string_view, 12> names{
-          "",     "x",        "y",         "z",  "id", "index", "pointid", "pointsmagnitude",
-          "time", "timestep", "blockname", "row"};
-      return std::count(names.begin(), names.end(), key) > 0 || starts_with(key, "vtk") ||
-             starts_with(key, "structuredcoordinates") || starts_with(key, "unnamed");
+      Cells cells;
+      split_cells(line, separator_of(line), cells);
+      const auto is_value = [](std::string_view cell)
+      { return is_numeric(cell) || is_missing(cell); };
+      return !is_comment(line) && cells.size() > 1 &&
+             std::all_of(cells.begin() + 1, cells.end(), is_value) &&
+             (is_value(cells[0]) || cells.size() > 3);
     }
 
-    /// "#N/A", "#DIV/0!", "#NAME?" and the like.
-    bool is_spreadsheet_error(std::string_view field)
+    /// A row of a table without a header. A gap is NaN.
+    struct BareRow
     {
-      return starts_with(field, "#") && field.find(' ') == npos &&
-             (field == "#N/A" || field.back() == '!' || field.back() == '?');
-    }
+      std::vector<double> values;
+      std::size_t line;
+    };
 
-    bool is_missing(std::string_view field)
+    /// Whether two neighbouring columns hold each x once with each y.
+    bool has_grid_columns(const std::vector<BareRow> &rows)
     {
-      constexpr std::array<std::string_view, 7> marks{"", "nan", "na", "n/a", "null", "none", "?"};
-      return is_spreadsheet_error(field) ||
-             std::count(marks.begin(), marks.end(), name_key(field)) > 0;
-    }
-
-    bool has_digit(std::string_view field)
-    {
-      return std::any_of(field.begin(), field.end(), is_digit);
-    }
-
-    /// Whether the mark at `position` may group thousands, as in 1,234 or 12.500.
-    bool may_group_thousands(std::string_view number, std::size_t position)
-    {
-      const std::size_t first = number.find_first_not_of("+-");
-      return number.size() == position + 4 && position > first && position <= first + 3 &&
-             number[first] != '0' && number.find_first_of("eE") == npos;
+      for (std::size_t k = 0; k < 4 && k + 1 < rows[0].values.size(); ++k)
+      {
+        std::set<double> xs, ys;
+        std::set<std::pair<double, double>> points;
+        for (const auto &[values, line] : rows)
+          if (!std::isnan(values[k] + values[k + 1]))
+            points.emplace(*xs.insert(values[k]).first, *ys.insert(values[k + 1]).first);
+        if (xs.size() > 1 && ys.size() > 1 && points.size() == rows.size() &&
+            points.size() == xs.size() * ys.size())
+          return true;
+      }
+      return false;
     }
 
     class CsvReader
     {
     public:
-      CsvReader(std::string_view text, const std::string &name)
-          : lines(text)
-          , name(name)
+      CsvReader(std::string_view text, const DataRequest &request)
+          : request(request)
+          , lines(text)
+          , numbers(request.file)
       {
       }
 
-      std::vector<Sample> read(const std::string &column)
+      Samples read()
       {
-        find_header();
-        const std::size_t x = *find_column("x"), y = *find_column("y");
-        const std::size_t value = value_column(column);
-        const std::optional<std::size_t> valid = find_column("vtkvalidpointmask");
-
-        std::vector<Sample> samples;
-        for (bool is_first = true; next_row(); is_first = false)
-        {
-          if (is_first && !has_digit(fields[x]) && !has_digit(fields[y]))
-            continue; // A row of units.
-          if (valid && fields[*valid] == "0")
-            fail("the data have a gap: vtkValidPointMask marks this point as outside the source");
-          samples.push_back({number(x), number(y), number(value), lines.number()});
-        }
-        if (samples.empty())
-          fail("there are no data below the header");
-        refuse_doubtful_mark();
-        return samples;
+        const std::optional<TableHeader> header = find_header();
+        const LineReader start = lines;
+        const auto read_rows = [&] { return header ? named_rows(*header) : bare_rows(); };
+        Samples samples = read_rows();
+        if (!numbers.settle(separator))
+          return samples;
+        lines = start;
+        return read_rows();
       }
 
     private:
       [[noreturn]] void fail(const std::string &cause, std::size_t line = 0) const
       {
         throw InputError(
-            name + ":" +
+            request.file + ":" +
             std::to_string(line > 0 ? line : std::max<std::size_t>(lines.number(), 1)) + ": " +
             cause);
       }
 
-      bool is_header(std::string_view line)
+      /// The columns that a file of this case has if it has all.
+      std::vector<std::string> usual_columns(bool with_time) const
       {
-        if (starts_with(line, "#") || starts_with(line, "%"))
-          line.remove_prefix(1);
-        for (const char candidate : {',', ';', '\t', '|', ' '})
-        {
-          separator = candidate;
-          split_fields(line, separator, titles);
-          keys.resize(titles.size());
-          std::transform(titles.begin(), titles.end(), keys.begin(), column_key);
-          if (std::count(keys.begin(), keys.end(), "x") > 0 &&
-              std::count(keys.begin(), keys.end(), "y") > 0)
-            return true;
-        }
-        return false;
+        std::vector<std::string> names{"x", "y"};
+        if (request.dimension == 3)
+          names.emplace_back("z");
+        if (with_time)
+          names.emplace_back("t");
+        names.emplace_back("value");
+        return names;
       }
 
-      bool looks_like_data(std::string_view line) const
+      [[noreturn]] void ask_for_header(std::size_t line) const
       {
-        const std::string text = plain(line);
-        const std::vector<std::string> parts = split(text, ",;| ");
-        return text.find_first_not_of("0123456789+-.eE,;|\" ") == npos &&
-               std::count_if(parts.begin(), parts.end(),
-                             [](const std::string &part)
-                             { return to_number(unquote(part)).has_value(); }) >= 3;
+        fail("no header names the columns x and y; put a line such as '" +
+                 join(usual_columns(request.has_time), ",") +
+                 "', with a name for each column, above the data",
+             line);
       }
 
       /// A title may speak of x and y too, so the header is the last such line above the data.
-      void find_header()
+      /// Leaves `lines` below it, or at the start if there is none.
+      std::optional<TableHeader> find_header()
       {
-        std::optional<LineReader> below_header;
-        while (!lines.at_end() && lines.number() <= limits::title_lines)
+        std::optional<TableHeader> header;
+        std::vector<std::string> numbered; // From comments such as "# 1: x".
+        std::string_view first_row;
+        bool is_comment_header = false;
+        for (LineReader ahead = lines; !ahead.at_end() && ahead.number() <= limits::title_lines;)
         {
-          const std::string_view line = lines.next();
-          if (looks_like_data(line) && below_header)
-            break;
-          if (below_header && starts_with(trim(line), "#"))
-            continue;
-          if (line != header && is_header(line))
+          const std::string_view line = ahead.next();
+          const std::string number = "# " + std::to_string(numbered.size() + 1) + ":";
+          std::optional<TableHeader> found;
+          if (starts_with(line, number))
           {
-            header = line;
-            below_header = lines;
+            numbered.emplace_back(trim(line.substr(number.size())));
+            found = TableHeader::from_line(join(numbered, "\t"));
+          }
+          else if (line != header_line && line.size() < 100 * limits::data_columns)
+            found = TableHeader::from_line(line);
+          // A comment below a header is a remark, unless that header was prose in a comment.
+          if (found && (!header || !is_comment(line) || !numbered.empty() ||
+                        (is_comment_header && is_plainer(*found, *header))))
+          {
+            header = found;
+            header_line = line;
+            is_comment_header = is_comment(line);
+            lines = ahead;
+          }
+          else if (header && looks_like_data(line))
+          {
+            first_row = line;
+            break;
           }
         }
-        if (!below_header)
-          fail("no header names the columns x and y; put the line 'x,y,value' above the data", 1);
-        lines = *below_header;
-        is_header(header);
-        if (titles.size() > limits::data_columns)
+        if (header)
+          fit_to_row(*header, first_row);
+        return header;
+      }
+
+      static bool is_plainer(const TableHeader &one, const TableHeader &other)
+      {
+        return one.find("x")[0] + one.find("y")[0] <= other.find("x")[0] + other.find("y")[0];
+      }
+
+      /// The rows need not have the header's separator.
+      void fit_to_row(TableHeader &header, std::string_view row)
+      {
+        if (header.titles.size() > limits::data_columns)
           fail("the header has more than " + std::to_string(limits::data_columns) + " columns");
+        separator = header.separator;
+        split_cells(row, separator, cells);
+        if (!row.empty() && (cells.size() == 1 || separator == ' ' ||
+                             (separator == ',' && separator_of(row) != '\t')))
+          separator = separator_of(row) == '\t' && separator == ' ' ? ' ' : separator_of(row);
+        split_cells(row, separator, cells);
+        header.fit_to(cells.size(), header_line);
       }
 
-      std::optional<std::size_t> find_column(const std::string &key) const
+      Column only_column(const TableHeader &header, const std::string &name) const
       {
-        const auto found = std::find(keys.begin(), keys.end(), key);
-        if (std::count(found, keys.end(), key) > 1)
-          fail("two columns are named " + in_quotes(titles[found - keys.begin()]));
-        return found == keys.end() ? std::nullopt
-                                   : std::optional<std::size_t>(found - keys.begin());
+        const std::vector<std::size_t> columns = header.find(name);
+        if (columns.size() > 1)
+          fail("two columns are named " + in_quotes(header.titles[columns[0]]));
+        return columns.empty() ? none : columns[0];
       }
 
-      std::size_t value_column(const std::string &wanted) const
+      std::size_t value_column(const TableHeader &header, Column time, Column weight) const
       {
+        const std::vector<std::string> &titles = header.titles;
+        const std::string &wanted =
+            request.column.empty() ? request.preferred_column : request.column;
         if (std::count(titles.begin(), titles.end(), wanted) == 1 && !wanted.empty())
           return std::find(titles.begin(), titles.end(), wanted) - titles.begin();
-        if (const auto found = find_column(wanted.empty() ? "value" : column_key(wanted)))
-          return *found;
+        if (const Column found = only_column(header, request.column.empty() ? "value" : wanted);
+            found != none)
+          return found;
 
         std::vector<std::string> others;
         std::size_t last = 0;
-        for (std::size_t i = 0; i < keys.size() && others.size() < 20; ++i)
-          if (!is_bookkeeping(keys[i]))
-            others.push_back(in_quotes(titles[last = i]));
-        if (wanted.empty() && others.size() == 1)
+        for (const std::size_t column : header.data_columns())
+          if (column != time && column != weight && !is_label(header, column) && others.size() < 20)
+            others.push_back(in_quotes(titles[last = column]));
+        if (request.column.empty() && others.size() == 1)
           return last;
         // A height map. ParaView's third coordinate is not one.
-        if (const auto z = find_column("z");
-            z && wanted.empty() && others.empty() && !starts_with(name_key(titles[*z]), "points"))
-          return *z;
-        fail("there is no column " + in_quotes(wanted.empty() ? "value" : wanted) +
-             (others.empty()
-                  ? " beside the coordinates"
-                  : "; set Objective/Desired state column to one of " + join(others, ", ")));
+        if (const Column z = only_column(header, "z"); z != none && request.dimension == 2 &&
+                                                       request.column.empty() && others.empty() &&
+                                                       !starts_with(name_key(titles[z]), "points"))
+          return z;
+        const std::string missing = request.column.empty() ? "value" : wanted;
+        fail("there is no column " + in_quotes(missing) +
+             (others.empty() ? " beside the coordinates"
+              : request.column_entry.empty()
+                  ? "; give that name to one of " + join(others, ", ")
+                  : "; set " + request.column_entry + " to one of " + join(others, ", ")));
+      }
+
+      bool is_label(const TableHeader &header, std::size_t column) const
+      {
+        const std::string key = name_key(header.titles[column]);
+        return request.is_scattered && (key == "name" || key == "sensor" || key == "label");
+      }
+
+      Samples named_rows(const TableHeader &header)
+      {
+        std::array<Column, 4> axes{only_column(header, "x"), only_column(header, "y"),
+                                   header.find("z").empty() ? none : header.find("z")[0],
+                                   header.time_column().value_or(none)};
+        const Column weight = request.is_scattered ? only_column(header, "weight") : none;
+        const std::size_t value = value_column(header, axes[3], weight);
+        const Column valid = only_column(header, "vtkvalidpointmask");
+        // A column that the case has no use for may hold anything.
+        const std::array<bool, 4> is_used{true, true, request.dimension == 3, request.has_time};
+
+        Samples samples;
+        for (std::size_t d = 0; d < axes.size(); ++d)
+          samples.has_axis[d] = axes[d] != none && (d < 2 || axes[d] != value);
+        for (bool is_first = true; next_row(); is_first = false)
+        {
+          check_width(header.titles.size());
+          const auto cell = [&](std::size_t d) { return cells[axes[d]]; };
+          if ((is_first && !has_digit(cell(0)) && !has_digit(cell(1))) || // A row of units.
+              cell(0) == header.titles[axes[0]])
+            continue;
+          Sample &sample = samples.rows.emplace_back();
+          sample.line = lines.number();
+          for (std::size_t d = 0; d < axes.size(); ++d)
+            if (samples.has_axis[d])
+              sample.place[d] =
+                  is_used[d] ? required_number(header, axes[d]) : to_number(cell(d)).value_or(0);
+          sample.value =
+              valid != none && cells[valid] == "0" ? NAN : number(value, header.titles[value]);
+          if (weight != none && !std::isnan(sample.value))
+            sample.weight = required_number(header, weight);
+        }
+        if (samples.rows.empty())
+          fail("there are no data below the header");
+        return samples;
+      }
+
+      /// Skips what stands above the data, which start with the first row as wide as most are.
+      std::size_t skip_title()
+      {
+        std::map<std::size_t, std::size_t> n_rows;
+        std::size_t width = 0;
+        const auto width_of = [this](std::string_view line)
+        {
+          split_cells(line, separator_of(line), cells);
+          return looks_like_data(line) ? cells.size() : 0;
+        };
+        for (LineReader ahead = lines; !ahead.at_end() && ahead.number() <= limits::title_lines;)
+          if (const std::string_view line = ahead.next(); const std::size_t n = width_of(line))
+            if (++n_rows[n] >= n_rows[width])
+            {
+              width = n;
+              separator = separator_of(line);
+            }
+        if (width == 0)
+          ask_for_header(1);
+
+        for (; !looks_like_data(lines.peek()) || separator_of(lines.peek()) != separator;
+             lines.next())
+          if (split_cells(lines.peek(), separator, cells);
+              cells.size() == width && !is_comment(lines.peek()) && width > 2)
+            ask_for_header(lines.number() + 1); // The columns have names, but none for x and y.
+        return std::max(width, n_rows.rbegin()->first);
+      }
+
+      Samples bare_rows()
+      {
+        if (!request.column.empty())
+          ask_for_header(1);
+        std::size_t width = skip_title();
+        split_cells(lines.peek(), separator, cells);
+        // Cameras put "Frame 1" before the first row, and an empty cell before the others.
+        const std::size_t first = is_numeric(cells[0]) || is_missing(cells[0]) ? 0 : 1;
+        const bool has_empty_corner = cells[0].empty();
+
+        std::vector<BareRow> rows;
+        while (next_row())
+        {
+          check_width(width);
+          if (first == 1 && is_numeric(cells[0]))
+            refuse_labels();
+          BareRow &row = rows.emplace_back(BareRow{{}, lines.number()});
+          for (std::size_t k = first; k < width; ++k)
+            row.values.push_back(number(k, std::to_string(k + 1)));
+        }
+        width -= first;
+        if (rows.size() > 1 && has_empty_corner &&
+            !std::isnan(rows[1].values[0] + rows[0].values[1]))
+          refuse_labels(rows[0].line);
+        for (const bool with_time : {false, request.has_time})
+          if (width == usual_columns(with_time).size())
+            return samples_by_position(rows, with_time);
+        if (request.is_scattered || rows.size() < 2 || width < 2 || has_grid_columns(rows) ||
+            (width < 7 && rows.size() > 10 * width))
+          ask_for_header(rows.empty() ? 1 : rows[0].line);
+        return samples_of_matrix(rows);
+      }
+
+      [[noreturn]] void refuse_labels(std::size_t line = 0) const
+      {
+        fail("the first row and column of this matrix seem to number the others; remove them, or "
+             "write NaN in the corner if that is a gap",
+             line);
+      }
+
+      Samples samples_by_position(const std::vector<BareRow> &rows, bool with_time) const
+      {
+        Samples samples{{},
+                        {true, true, request.dimension == 3, with_time},
+                        "no header, so the columns are taken as " +
+                            join(usual_columns(with_time), ", ")};
+        for (const auto &[values, line] : rows)
+        {
+          Sample sample{{}, values.back(), 1, line};
+          for (std::size_t d = 0, k = 0; d < sample.place.size(); ++d)
+            if (samples.has_axis[d] && std::isnan(sample.place[d] = values[k++]))
+              fail("a coordinate is missing; fill it in, or remove the row", line);
+          samples.rows.push_back(sample);
+        }
+        return samples;
+      }
+
+      Samples samples_of_matrix(const std::vector<BareRow> &rows) const
+      {
+        const auto position = [this](unsigned int d, std::size_t index, std::size_t count)
+        {
+          const double share = static_cast<double>(index) / static_cast<double>(count - 1);
+          return (1 - share) * request.lower_corner[d] + share * request.upper_corner[d];
+        };
+        Samples samples;
+        samples.reading = "a bare matrix, stretched over the box with its first row on top (y = " +
+                          to_text(request.upper_corner[1], 9) + ")";
+        for (std::size_t j = 0; j < rows.size(); ++j)
+          for (std::size_t i = 0; i < rows[j].values.size(); ++i)
+            samples.rows.push_back({{position(0, i, rows[j].values.size()),
+                                     position(1, rows.size() - 1 - j, rows.size()), 0, 0},
+                                    rows[j].values[i],
+                                    1,
+                                    rows[j].line});
+        return samples;
       }
 
       bool next_row()
@@ -215,100 +370,68 @@ namespace mlqs::detail
         while (!lines.at_end())
         {
           const std::string_view line = lines.next();
-          split_fields(line, separator, fields);
-          if (fields.empty() || fields == titles ||
-              (starts_with(fields[0], "#") && !is_spreadsheet_error(fields[0])))
+          split_cells(line, separator, cells);
+          if (cells.empty() || line == header_line || is_comment(line))
             continue;
           if (std::count(line.begin(), line.end(), '"') % 2 != 0)
             fail("a quotation mark is not closed on its line");
-          if (fields.size() > titles.size())
-            fail("the row has " + std::to_string(fields.size()) + " fields and the header " +
-                 std::to_string(titles.size()) +
-                 (separator == ',' ? "; with decimal commas, separate the fields by semicolons"
-                                   : ""));
-          if (separator == ' ' && fields.size() < titles.size())
-            fail("the data have a gap: the row has fewer fields than the header");
-          fields.resize(titles.size());
+          n_separators = std::count(line.begin(), line.end(), separator);
           return true;
         }
         return false;
       }
 
-      double number(std::size_t column)
+      /// Fills up the empty cells at the end of the row.
+      void check_width(std::size_t width)
       {
-        std::string_view field = fields[column];
-        const std::size_t position = field.find_first_of(".,");
-        std::optional<double> value = to_number(field);
-        std::string repaired;
-        if (!value)
+        const auto counts = [&]
         {
-          repaired = plain(field);
-          std::replace(repaired.begin(), repaired.end(), ',', '.');
-          // Fortran writes 1.5D-3.
-          std::replace_if(
-              repaired.begin(), repaired.end(), [](char c) { return c == 'D' || c == 'd'; }, 'e');
-          value = to_number(repaired);
-        }
-        if (!value && is_missing(field))
-          fail("the data have a gap: the column " + in_quotes(titles[column]) +
-               " has no number in this row. Fill it in, or remove its whole grid line");
-        if (!value)
-          fail(in_quotes(field) + " in the column " + in_quotes(titles[column]) +
+          return "the row has " + std::to_string(cells.size()) + " fields and " +
+                 (header_line.empty() ? "the others " : "the header ") + std::to_string(width);
+        };
+        if (cells.size() > width)
+          fail(counts() + (separator == ','
+                               ? "; with decimal commas, separate the fields by semicolons"
+                               : ""));
+        if (cells.size() < width &&
+            (separator == ' ' || (header_line.empty() && n_separators + 1 < width)))
+          fail(counts() + "; write NaN for a gap");
+        cells.resize(width);
+      }
+
+      /// NaN for a gap.
+      double number(std::size_t column, const std::string &title)
+      {
+        if (const std::optional<double> value = numbers.read(cells[column], lines.number()))
+          return *value;
+        if (!is_missing(cells[column]))
+          fail(in_quotes(cells[column]) + " in the column " + in_quotes(title) +
                " is not a finite number; write numbers without units or thousands separators");
-        if (position != npos)
-        {
-          const std::string_view digits = repaired.empty() ? field : repaired;
-          note_decimal_mark(field, field[position], may_group_thousands(digits, digits.find('.')));
-        }
-        return *value;
+        return NAN;
       }
 
-      void note_decimal_mark(std::string_view field, char symbol, bool is_doubtful)
+      double required_number(const TableHeader &header, std::size_t column)
       {
-        if (!mark)
-          mark = {symbol, field, lines.number(), is_doubtful};
-        if (mark->symbol != symbol)
-          fail(in_quotes(field) + " and " + in_quotes(mark->example) + " in line " +
-               std::to_string(mark->line) +
-               " have different decimal marks; use one, and no "
-               "thousands separators");
-        mark->is_doubtful &= is_doubtful;
+        const double value = number(column, header.titles[column]);
+        if (std::isnan(value))
+          fail("the data have a gap: the column " + in_quotes(header.titles[column]) +
+               " has no number in this row. Fill it in, or remove the row");
+        return value;
       }
 
-      /// Semicolons go with decimal commas, and all other separators with points.
-      void refuse_doubtful_mark() const
-      {
-        if (mark && mark->is_doubtful && mark->symbol != (separator == ';' ? ',' : '.'))
-          fail(in_quotes(mark->example) +
-                   " is ambiguous, as no number in the file shows whether '" + mark->symbol +
-                   "' marks decimals or thousands; separate the fields by commas, "
-                   "with decimal points and no thousands separators",
-               mark->line);
-      }
-
-      struct DecimalMark
-      {
-        char symbol;
-        std::string_view example;
-        std::size_t line;
-        /// Every number so far could have thousands grouped by it.
-        bool is_doubtful;
-      };
-
+      const DataRequest &request;
       LineReader lines;
-      const std::string &name;
-      std::string_view header;
+      TableNumbers numbers;
+      std::string_view header_line;
       char separator = ',';
-      Fields titles;
-      std::vector<std::string> keys;
-      Fields fields;
-      std::optional<DecimalMark> mark;
+      /// Of the row that was read last.
+      Cells cells;
+      std::size_t n_separators = 0;
     };
   } // namespace
 
-  std::vector<Sample>
-  read_csv_samples(std::string_view text, const std::string &name, const std::string &column)
+  Samples read_csv_samples(std::string_view text, const DataRequest &request)
   {
-    return CsvReader(text, name).read(column);
+    return CsvReader(text, request).read();
   }
 } // namespace mlqs::detail

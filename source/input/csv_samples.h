@@ -1,22 +1,51 @@
 #pragma once
 
-#include <string>
+#include "problem/measured_field.h"
+
 #include <string_view>
-#include <vector>
 
 namespace mlqs::detail
 {
-  /// One row of a data file.
+  /// What a case wants of a data file.
+  struct DataRequest
+  {
+    /// The name that messages start with.
+    std::string file;
+    /// The column of the values. Empty takes `preferred_column` or "value" if there is one, and
+    /// else the only column beside the coordinates.
+    std::string column{};
+    std::string preferred_column{};
+    /// The entry that chooses the column, if there is one.
+    std::string column_entry{};
+    unsigned int dimension = 2;
+    bool has_time = false;
+    /// Scattered readings may have weights, and are never a bare matrix.
+    bool is_scattered = false;
+    /// The box over which a bare matrix is stretched.
+    Coordinates lower_corner{0, 0, 0};
+    Coordinates upper_corner{1, 1, 0};
+  };
+
+  /// One value of a data file.
   struct Sample
   {
-    double x = 0;
-    double y = 0;
+    /// Zero along the axes that the file lacks.
+    MeasuredField::Place place{};
+    /// NaN for a gap.
     double value = 0;
+    double weight = 1;
     std::size_t line = 0;
   };
 
-  /// The rows of a CSV file in any common dialect. An empty `column` takes the column "value", or
-  /// the only one beside the coordinates. Throws InputError, starting with `name`.
-  std::vector<Sample>
-  read_csv_samples(std::string_view text, const std::string &name, const std::string &column);
+  struct Samples
+  {
+    std::vector<Sample> rows;
+    /// Which of x, y, z and t the file has. It may have more than the case.
+    std::array<bool, 4> has_axis{true, true, false, false};
+    /// How a file without a header was read, for the log.
+    std::string reading;
+  };
+
+  /// The rows of a table in any common dialect. Throws InputError.
+  Samples read_csv_samples(std::string_view text, const DataRequest &request);
 } // namespace mlqs::detail

@@ -2,7 +2,6 @@
 
 #include "base/failures.h"
 #include "base/text.h"
-#include "input/csv_samples.h"
 
 #include <algorithm>
 #include <cmath>
@@ -13,21 +12,26 @@ namespace mlqs::detail
   {
     using Axis = std::vector<double>;
 
-    Axis distinct(const std::vector<Sample> &samples, double Sample::*coordinate)
+    Axis distinct(const std::vector<Sample> &samples, std::size_t d)
     {
       Axis axis;
-      axis.reserve(samples.size());
       for (const Sample &sample : samples)
-        if (axis.empty() || axis.back() != sample.*coordinate)
-          axis.push_back(sample.*coordinate + 0.); // No negative zero.
+        if (axis.empty() || axis.back() != sample.place[d])
+          axis.push_back(sample.place[d] + 0.); // No negative zero.
       std::sort(axis.begin(), axis.end());
       return {axis.begin(), std::unique(axis.begin(), axis.end())};
     }
 
-    /// Joins coordinates that differ by the rounding of single precision or of six digits.
+    /// Joins coordinates that differ by their rounding, to five digits or more.
     void merge_rounded(Axis &axis)
     {
-      const double slack = 2e-6 * (axis.back() - axis.front());
+      if (axis.empty())
+        return;
+      double widest = 0;
+      for (std::size_t i = 1; i < axis.size(); ++i)
+        widest = std::max(widest, axis[i] - axis[i - 1]);
+      const double span = axis.back() - axis.front();
+      const double slack = std::clamp(0.01 * widest, 2e-6 * span, 1.1e-4 * span);
       Axis lines{axis.front()};
       for (const double coordinate : axis)
         if (coordinate - lines.back() > slack)
@@ -38,11 +42,6 @@ namespace mlqs::detail
     std::size_t line_of(const Axis &axis, double coordinate)
     {
       return std::upper_bound(axis.begin(), axis.end(), coordinate) - axis.begin() - 1;
-    }
-
-    std::string point_text(double x, double y)
-    {
-      return "(x, y) = (" + to_text(x) + ", " + to_text(y) + ")";
     }
 
     /// Uneven grids are allowed, but a hole in an even one is more likely a lost line.
@@ -62,78 +61,120 @@ namespace mlqs::detail
                            to_text(axis[widest + 1]) + ", which is bridged by interpolation");
     }
 
-    /// Returns the number of grid points without a value, which are left as NaN.
-    std::size_t
-    fill(MeasuredField &field, const std::vector<Sample> &samples, const std::string &name)
+    double n_points(const MeasuredField &field)
     {
-      field.values.assign(field.axes[0].size() * field.axes[1].size(), NAN);
-      const auto index = [&](const Sample &sample)
-      {
-        return line_of(field.axes[0], sample.x) +
-               field.axes[0].size() * line_of(field.axes[1], sample.y);
-      };
+      double n = 1;
+      for (std::size_t d = 0; d < field.axes.size(); ++d)
+        n *= static_cast<double>(field.count(d));
+      return n;
+    }
 
-      for (const Sample &sample : samples)
+    std::size_t index_of(const MeasuredField &field, const Sample &sample)
+    {
+      std::size_t index = 0;
+      for (std::size_t d = field.axes.size(); d-- > 0;)
+        if (const Axis &axis = field.axes[d]; !axis.empty())
+          index = index * axis.size() + line_of(axis, sample.place[d]);
+      return index;
+    }
+
+    [[noreturn]] void
+    refuse_two_values(const MeasuredField &field, const Samples &samples, const Sample &second)
+    {
+      const std::size_t index = index_of(field, second);
+      const Sample &first =
+          *std::find_if(samples.rows.begin(), samples.rows.end(),
+                        [&](const Sample &other)
+                        { return index_of(field, other) == index && !std::isnan(other.value); });
+      const auto differ_along = [&](std::size_t d)
+      { return field.axes[d].empty() && first.place[d] != second.place[d]; };
+      throw InputError(field.file + ":" + std::to_string(second.line) + ": " +
+                       field.place_text(second.place) + " has the value " + to_text(second.value) +
+                       " here and " + to_text(first.value) + " in line " +
+                       std::to_string(first.line) +
+                       (differ_along(3)   ? "; data in time need a case in time, with Time/End time"
+                        : differ_along(2) ? "; data that vary along z need Dimension = 3"
+                                          : "; give each point one value"));
+    }
+
+    /// Returns whether each point of the grid has a row.
+    bool fill(MeasuredField &field, const Samples &samples)
+    {
+      field.values.assign(static_cast<std::size_t>(n_points(field)), NAN);
+      field.gap_lines.clear();
+      std::vector<bool> has_row(field.values.size());
+      for (const Sample &sample : samples.rows)
       {
-        double &value = field.values[index(sample)];
-        if (!std::isnan(value) && value != sample.value)
-        {
-          const Sample &first =
-              *std::find_if(samples.begin(), samples.end(),
-                            [&](const Sample &other) { return index(other) == index(sample); });
-          throw InputError(name + ":" + std::to_string(sample.line) + ": " +
-                           point_text(sample.x, sample.y) + " has the value " +
-                           to_text(sample.value) + " here and " + to_text(value) + " in line " +
-                           std::to_string(first.line) + "; give each point one value");
-        }
-        value = sample.value;
+        const std::size_t index = index_of(field, sample);
+        double &value = field.values[index];
+        has_row[index] = true;
+        if (std::isnan(sample.value))
+          field.gap_lines[index] = sample.line;
+        else if (!std::isnan(value) && value != sample.value)
+          refuse_two_values(field, samples, sample);
+        else
+          value = sample.value;
       }
-      return std::count_if(field.values.begin(), field.values.end(),
-                           [](double value) { return std::isnan(value); });
+      return std::count(has_row.begin(), has_row.end(), false) == 0;
+    }
+
+    /// "41 x 25"
+    std::string size_text(const MeasuredField &field)
+    {
+      std::vector<std::string> counts;
+      for (const Axis &axis : field.axes)
+        if (!axis.empty())
+          counts.push_back(std::to_string(axis.size()));
+      return join(counts, " x ");
     }
   } // namespace
 
-  MeasuredField read_measured_field(std::string_view text,
-                                    const std::string &name,
-                                    const std::string &column,
-                                    std::vector<std::string> &warnings)
+  MeasuredField
+  read_measured_field(std::string_view text, const DataRequest &request, ReadingRecord &record)
   {
-    const std::vector<Sample> samples = read_csv_samples(text, name, column);
-    MeasuredField field{
-        {distinct(samples, &Sample::x), distinct(samples, &Sample::y)}, {}, name, {}};
-    if (!std::isfinite(field.axes[0].back() - field.axes[0].front() + field.axes[1].back() -
-                       field.axes[1].front()))
-      throw InputError(name + ": the coordinates span more than double precision can hold");
-
-    const auto n_points = [&] { return field.axes[0].size() * field.axes[1].size(); };
-    if (n_points() > samples.size() || fill(field, samples, name) > 0)
-    {
-      merge_rounded(field.axes[0]);
-      merge_rounded(field.axes[1]);
-      const std::string grid = std::to_string(field.axes[0].size()) + " values of x and " +
-                               std::to_string(field.axes[1].size()) + " of y";
-      if (n_points() > 4 * samples.size())
-        throw InputError(name + ": the points are scattered or have large gaps: " +
-                         std::to_string(samples.size()) + " rows have " + grid +
-                         ". Resample the data to a grid, with a row for each x at each y");
-      if (const std::size_t n_gaps = fill(field, samples, name))
+    const Samples samples = read_csv_samples(text, request);
+    const std::string &name = request.file;
+    const std::array<bool, 4> is_wanted{true, true, request.dimension == 3, request.has_time};
+    MeasuredField field;
+    field.file = name;
+    for (std::size_t d = 0; d < field.axes.size(); ++d)
+      if (is_wanted[d] && samples.has_axis[d])
       {
-        const std::size_t gap = std::find_if(field.values.begin(), field.values.end(),
-                                             [](double value) { return std::isnan(value); }) -
-                                field.values.begin();
-        throw InputError(name + ": the data have gaps: on their grid of " + grid +
-                         ", no row gives " +
-                         point_text(field.axes[0][gap % field.axes[0].size()],
-                                    field.axes[1][gap / field.axes[0].size()]) +
-                         ". Points missing in all: " + std::to_string(n_gaps));
+        field.axes[d] = distinct(samples.rows, d);
+        if (!std::isfinite(field.axes[d].back() - field.axes[d].front()))
+          throw InputError(name + ": the coordinates span more than double precision can hold");
       }
+
+    const auto n_rows = static_cast<double>(samples.rows.size());
+    if (n_points(field) > n_rows || !fill(field, samples))
+    {
+      std::for_each(field.axes.begin(), field.axes.end(), merge_rounded);
+      if (n_points(field) > 4 * n_rows)
+        throw InputError(name +
+                         ": the points are scattered or have large gaps: the coordinates of " +
+                         to_text(n_rows, 10) + " rows span a grid of " + size_text(field) +
+                         ". Resample the data to a grid, with a row for each x at each y, or give "
+                         "scattered readings as Objective/Sensor file");
+      fill(field, samples);
     }
-    if (field.axes[0].size() < 2 || field.axes[1].size() < 2)
+    if (field.count(0) < 2 || field.count(1) < 2)
       throw InputError(name + ": the points lie on one line, so they cover no area; a grid needs "
                               "at least two values of x and two of y");
 
-    warn_of_lost_lines(field.axes[0], name + ": the even grid has a gap between x", warnings);
-    warn_of_lost_lines(field.axes[1], name + ": the even grid has a gap between y", warnings);
+    std::string constancy;
+    for (std::size_t d = 0; d < field.axes.size(); ++d)
+      if (field.count(d) > 1)
+        warn_of_lost_lines(field.axes[d], name + ": the even grid has a gap between " + "xyzt"[d],
+                           record.warnings);
+      else if (is_wanted[d])
+      {
+        field.axes[d].clear();
+        constancy += d == 2 ? ", constant along z" : ", constant in time";
+      }
+    record.notes.emplace_back("Measured data",
+                              size_text(field) + " points from " + name + constancy);
+    if (!samples.reading.empty())
+      record.notes.emplace_back("", "The file has " + samples.reading);
     return field;
   }
 } // namespace mlqs::detail

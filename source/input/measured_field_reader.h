@@ -1,15 +1,12 @@
 #pragma once
 
-#include "problem/measured_field.h"
-
-#include <string_view>
+#include "input/csv_samples.h"
+#include "input/parameter_text.h"
 
 namespace mlqs::detail
 {
-  /// Arranges the rows of a CSV file, in any order, on their grid. Throws InputError, starting with
-  /// `name`, if they leave gaps, contradict each other or form no grid.
-  MeasuredField read_measured_field(std::string_view text,
-                                    const std::string &name,
-                                    const std::string &column,
-                                    std::vector<std::string> &warnings);
+  /// Arranges the rows of a table, in any order, on their grid, and tells the record how it was
+  /// read. Throws InputError if the rows contradict each other or form no grid.
+  MeasuredField
+  read_measured_field(std::string_view text, const DataRequest &request, ReadingRecord &record);
 } // namespace mlqs::detail

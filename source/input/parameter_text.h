@@ -30,6 +30,9 @@ namespace mlqs::detail
     /// Lines for the log, each with its label.
     std::vector<std::pair<std::string, std::string>> notes;
     std::vector<std::filesystem::path> files;
+    /// Values, by the path of their entry, that a file of all values must have in place of those
+    /// that were set, to give the same case from anywhere.
+    std::map<std::string, std::string> effective_values;
   };
 
   /**

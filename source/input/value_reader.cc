@@ -3,6 +3,7 @@
 #include "base/failures.h"
 #include "base/text.h"
 #include "input/entries.h"
+#include "input/text_file.h"
 #include "problem/formula_tokens.h"
 #include "problem/input_limits.h"
 
@@ -51,7 +52,10 @@ namespace mlqs::detail
     {
       text = without_brackets(text);
       Parts words = words_of(text, " ");
-      if (words.size() == 2 && to_number(words[0]) && to_number(words[1]) && words[1][0] != '+')
+      const auto is_number = [](const std::string &word)
+      { return to_number(word) && word[0] != '+'; };
+      if (words.size() > 1 && to_number(words[0]) &&
+          std::all_of(words.begin() + 1, words.end(), is_number))
         return words;
       return list_items(text, ",;");
     }
@@ -79,9 +83,10 @@ namespace mlqs::detail
     }
   } // namespace
 
-  ValueReader::ValueReader(const Setting &setting, const Constants &known)
+  ValueReader::ValueReader(const Setting &setting, const Constants &known, FormulaScope scope)
       : setting(setting)
       , known(known)
+      , scope(std::move(scope))
       , text(trim(plain(unquote(setting.value))))
   {
   }
@@ -105,6 +110,11 @@ namespace mlqs::detail
   std::string ValueReader::verbatim() const
   {
     return std::string(unquote(setting.value));
+  }
+
+  std::filesystem::path ValueReader::file(std::string_view name) const
+  {
+    return resolve_path(name.empty() ? unquote(setting.value) : name, setting.base);
   }
 
   std::size_t ValueReader::choice() const
@@ -154,9 +164,10 @@ namespace mlqs::detail
   {
     if (part.empty())
       refuse();
-    const Formula value(part, names, origin());
+    const Formula value(part, names, origin(), scope);
     if (!value.is_constant())
-      fail(in_quotes(part) + " must be a number, and cannot depend on x or y");
+      fail(in_quotes(part) +
+           " must be a number, and cannot depend on x or y, or on any other variable");
     return value(0, 0);
   }
 
@@ -209,41 +220,102 @@ namespace mlqs::detail
     // plain() would turn the multiplication sign into a product.
     const std::string counts = plain(boost::replace_all_copy(verbatim(), "\u00d7", ","));
     const Parts parts = tuple_parts(with_comma_for_times(std::string(trim(counts))));
-    if (parts.empty() || parts.size() > 2)
-      refuse();
+    if (parts.size() != 1 && parts.size() != scope.dimension)
+      refuse(parts.size() == 3 ? "Three need Dimension = 3" : "");
     if (const Parts factors = split(parts[0], "*");
-        parts.size() == 1 && factors.size() == 2 && is_digits(factors[0]) && is_digits(factors[1]))
+        parts.size() == 1 && factors.size() == scope.dimension &&
+        std::all_of(factors.begin(), factors.end(), is_digits))
       fail(in_quotes(text) + " is ambiguous; write " + in_quotes(join(factors, ", ")) +
-           " for the cells along x and y, or else the product as one number");
-    return {count_in(parts.front(), limits::count), count_in(parts.back(), limits::count)};
+           " for the cells along each axis, or else the product as one number");
+    std::array<unsigned int, 3> cells{};
+    for (std::size_t d = 0; d < scope.dimension; ++d)
+      cells[d] = count_in(parts[d % parts.size()], limits::count);
+    return cells;
   }
 
-  Coordinates ValueReader::point_in(const std::string &part) const
+  Parts ValueReader::point_parts(const std::string &part, std::size_t n_more) const
   {
-    const Parts parts = tuple_parts(part);
-    if (parts.size() > 2)
+    Parts parts = tuple_parts(part);
+    if (parts.size() > scope.dimension + n_more)
       refuse_decimal_comma(part);
-    if (parts.size() != 2)
-      refuse("A point has two coordinates");
-    return {number_in(parts[0], known), number_in(parts[1], known)};
+    if (parts.size() != scope.dimension + n_more)
+      refuse(std::string("A point has ") + (scope.dimension == 3 ? "three" : "two") +
+             " coordinates, as Dimension is " + std::to_string(scope.dimension));
+    return parts;
+  }
+
+  Coordinates ValueReader::point_of(const Parts &parts) const
+  {
+    Coordinates point{};
+    for (std::size_t d = 0; d < scope.dimension; ++d)
+      point[d] = number_in(parts[d], known);
+    return point;
   }
 
   Coordinates ValueReader::point() const
   {
-    return point_in(text);
+    return point_of(point_parts(text, 0));
   }
 
   std::vector<Coordinates> ValueReader::points() const
   {
     const Parts items = list_items(text, ";");
     // "0,5; 0,25" is one point with decimal commas, or two points.
-    if (items.size() % 2 == 0 && text.find('.') == std::string::npos)
+    if (scope.dimension == 2 && items.size() % 2 == 0 && text.find('.') == std::string::npos)
       refuse_decimal_comma(text);
     std::vector<Coordinates> result;
     result.reserve(items.size());
     for (const std::string &item : items)
-      result.push_back(point_in(item));
+      result.push_back(point_of(point_parts(item, 0)));
     return result;
+  }
+
+  std::vector<PointSource> ValueReader::point_sources() const
+  {
+    std::vector<PointSource> sources;
+    for (const std::string &item : list_items(text, ";"))
+    {
+      const Parts parts = point_parts(item, 1);
+      sources.push_back({point_of(parts), Formula(parts.back(), known, origin(), scope)});
+      if (sources.back().strength.depends_on_space())
+        fail("the strength " + in_quotes(parts.back()) + " may depend on t, but not on the place");
+    }
+    return sources;
+  }
+
+  void ValueReader::check_name(const std::string &name, const std::string &kind) const
+  {
+    const std::vector<Token> tokens = tokenize(name);
+    if (tokens.size() != 2 || tokens[0].kind != Token::name || name == "x" || name == "y")
+      fail(in_quotes(name) + " cannot name a " + kind +
+           "; use letters, digits and '_', start with a letter, and leave x and y to the "
+           "coordinates");
+  }
+
+  std::vector<std::pair<std::string, std::string>> ValueReader::named_files() const
+  {
+    // A file's name may hold commas, so an item ends only at the last one before the next '='.
+    const std::string list = verbatim();
+    std::vector<std::pair<std::string, std::string>> files;
+    for (std::string_view rest = trim(list); !rest.empty();)
+    {
+      const std::size_t equals = rest.find('=');
+      if (equals == std::string::npos)
+        refuse("There is no '=' in " + in_quotes(rest));
+      const std::string name(trim(rest.substr(0, equals)));
+      check_name(name, "field");
+      rest = trim(rest.substr(equals + 1));
+      const std::size_t quoted = starts_with(rest, "\"") ? rest.find('"', 1) : 0;
+      const std::size_t next =
+          rest.find('=', std::min(rest.find_first_of(",;", quoted), rest.size()));
+      const std::size_t end = next == std::string::npos ? rest.find_last_not_of(",;") + 1
+                                                        : rest.find_last_of(",;", next);
+      files.emplace_back(name, unquote(rest.substr(0, end)));
+      if (files.back().second.empty())
+        refuse("The file of " + in_quotes(name) + " is missing");
+      rest = next == std::string::npos ? "" : rest.substr(end + 1);
+    }
+    return files;
   }
 
   Constants ValueReader::constants() const
@@ -258,10 +330,7 @@ namespace mlqs::detail
         refuse("There is no '=' in " + in_quotes(item));
       }
       const std::string name(trim(std::string_view(item).substr(0, equals)));
-      const std::vector<Token> tokens = tokenize(name);
-      if (tokens.size() != 2 || tokens[0].kind != Token::name || name == "x" || name == "y")
-        fail(in_quotes(name) + " cannot name a constant; use letters, digits and '_', start with a "
-                               "letter, and leave x and y to the coordinates");
+      check_name(name, "constant");
       if (!result.emplace(name, number_in(item.substr(equals + 1), result)).second)
         fail(in_quotes(name) + " is defined twice");
     }
@@ -270,7 +339,7 @@ namespace mlqs::detail
 
   Formula ValueReader::formula() const
   {
-    return formulas(1)[0];
+    return formulas({1})[0];
   }
 
   std::optional<Formula> ValueReader::optional_formula() const
@@ -278,15 +347,18 @@ namespace mlqs::detail
     return is_empty() ? std::nullopt : std::optional(formula());
   }
 
-  std::vector<Formula> ValueReader::formulas(std::size_t n, std::size_t alternative) const
+  std::vector<Formula> ValueReader::formulas(std::initializer_list<std::size_t> counts) const
   {
     const Parts parts = list_items(text, ";");
-    if (parts.empty() || (parts.size() != n && parts.size() != alternative))
-      refuse(n > 1 && parts.size() == 1 ? "Separate the formulas with a semicolon" : "");
+    if (counts.size() > 0 && std::count(counts.begin(), counts.end(), parts.size()) == 0)
+      refuse(parts.size() == 1 ? "Separate the formulas with a semicolon"
+             : std::max(counts) > 1 && !parts.empty()
+                 ? "Dimension is " + std::to_string(scope.dimension)
+                 : "");
     std::vector<Formula> result;
     result.reserve(parts.size());
     for (const std::string &part : parts)
-      result.emplace_back(part, known, origin());
+      result.emplace_back(part, known, origin(), scope);
     return result;
   }
 } // namespace mlqs::detail

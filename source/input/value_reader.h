@@ -10,11 +10,15 @@ namespace mlqs::detail
   class ValueReader
   {
   public:
-    ValueReader(const Setting &setting, const Constants &known);
+    ValueReader(const Setting &setting, const Constants &known, FormulaScope scope = {});
 
     const Origin &origin() const { return setting.origin; }
     bool is_empty() const { return text.empty(); }
     bool is_auto() const;
+    bool is_default() const { return setting.is_default(); }
+
+    /// The file that the value, or this part of it, names.
+    std::filesystem::path file(std::string_view name = {}) const;
 
     /// The value without its quotes, and otherwise as typed.
     std::string verbatim() const;
@@ -31,13 +35,17 @@ namespace mlqs::detail
     std::array<unsigned int, 3> cell_counts() const;
     Coordinates point() const;
     std::vector<Coordinates> points() const;
+    std::vector<PointSource> point_sources() const;
     Constants constants() const;
+
+    /// The names and the files of "k = a.csv, T0 = b.csv".
+    std::vector<std::pair<std::string, std::string>> named_files() const;
 
     Formula formula() const;
     std::optional<Formula> optional_formula() const;
 
-    /// The formulas between semicolons, of which there must be `n` or `alternative`.
-    std::vector<Formula> formulas(std::size_t n, std::size_t alternative = 0) const;
+    /// The formulas between semicolons. Their number must be one of `counts`, if any is given.
+    std::vector<Formula> formulas(std::initializer_list<std::size_t> counts = {}) const;
 
     [[noreturn]] void fail(const std::string &cause) const;
 
@@ -47,11 +55,15 @@ namespace mlqs::detail
   private:
     double number_in(const std::string &part, const Constants &names) const;
     unsigned int count_in(const std::string &part, unsigned int largest) const;
-    Coordinates point_in(const std::string &part) const;
+    /// The parts of a point that is followed by `n_more` values.
+    std::vector<std::string> point_parts(const std::string &part, std::size_t n_more) const;
+    Coordinates point_of(const std::vector<std::string> &parts) const;
+    void check_name(const std::string &name, const std::string &kind) const;
     void refuse_decimal_comma(std::string_view part) const;
 
     const Setting &setting;
     const Constants &known;
+    FormulaScope scope;
     std::string text;
   };
 } // namespace mlqs::detail

@@ -74,7 +74,13 @@ namespace mlqs::detail
     /// Throws InputError, naming the entry and the point, if the value is not finite or if
     /// measured data have none there.
     double operator()(const Coordinates &point, double time = 0, const SideSet &sides = {}) const;
-    double operator()(double x, double y) const { return (*this)({x, y, 0}); }
+
+    /// At (x, y, 0). As a template it does not take `({}, time)` for a point in the plane.
+    template <typename Number>
+    double operator()(Number x, double y) const
+    {
+      return (*this)({static_cast<double>(x), y, 0});
+    }
 
     /// Gives NaN or infinity where operator() throws.
     double unchecked(const Coordinates &point, double time = 0, const SideSet &sides = {}) const;

@@ -110,11 +110,12 @@ namespace mlqs::detail
     const bool is_target = origin.entry != "Fields";
     const Corners corners(*this, place);
     for (std::size_t k = 0; k < corners.size; ++k)
-      if (std::isnan(values[corners.indices[k]]))
-        return "the data have a gap: '" + file + "' has no value at " +
-               place_text(place_of(corners.indices[k])) + ". Fill it in, or " +
-               (is_target ? "make Observation weight zero there and up to the next data"
-                          : "leave it out with Mesh/Domain or with if()");
+      if (const std::size_t index = corners.indices[k]; std::isnan(values[index]))
+        return "the data have a gap: " + file +
+               (gap_lines.count(index) > 0 ? ":" + std::to_string(gap_lines.at(index)) : "") +
+               " has no finite value for " + place_text(place_of(index)) + ". Fill it in, or " +
+               (is_target ? "make Observation weight zero around it"
+                          : "leave its surroundings out with Mesh/Domain or with if()");
 
     std::vector<std::string> spans;
     for (std::size_t d = 0; d < axes.size(); ++d)

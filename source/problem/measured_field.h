@@ -3,6 +3,7 @@
 #include "problem/geometry.h"
 #include "problem/origin.h"
 
+#include <map>
 #include <vector>
 
 namespace mlqs::detail
@@ -17,6 +18,9 @@ namespace mlqs::detail
     std::array<std::vector<double>, 4> axes;
     /// x fastest. A gap is NaN.
     std::vector<double> values;
+
+    /// The line of the file for each gap that has one, by its index in `values`.
+    std::map<std::size_t, std::size_t> gap_lines;
 
     /// The name of the file, and the entry that names it.
     std::string file;

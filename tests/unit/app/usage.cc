@@ -3,7 +3,7 @@
 #include "input/entries.h"
 #include "input/parameters.h"
 #include "unit/app/fixture.h"
-#include "unit/io/reading.h"
+#include "unit/input/reading.h"
 
 #include <mlqs/factor/settings.h>
 

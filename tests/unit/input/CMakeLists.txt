@@ -1,6 +1,6 @@
 mlqs_add_test(input UNOPTIMISED
   SOURCES case_reader.cc fuzz.cc fuzz_targets.cc measured_field.cc parameter_text.cc
-    sample_variations.cc
+    sample_variations.cc sensors.cc
   LIBRARIES mlqs_input mlqs_file_support)
 
 if(CMAKE_CXX_FLAGS MATCHES "fuzzer-no-link")

@@ -1,4 +1,4 @@
-#include "unit/io/reading.h"
+#include "unit/input/reading.h"
 
 #include <cmath>
 
@@ -100,6 +100,90 @@ namespace
     EXPECT_EQ(c.solver.truncation_tolerance, 1. / 64);
     EXPECT_EQ(c.output.directory, "there");
     EXPECT_TRUE(c.output.csv && !c.output.vtu && !c.equation.stabilize);
+  }
+
+  TEST(CaseReader, ReadsACaseInThreeDimensionsAndTime)
+  {
+    const Reading reading("", {"Dimension = 3",
+                               "Mesh/Cells = 2 x 3 x 4",
+                               "Mesh/Domain = z < 0.5",
+                               "Time/End time = 2",
+                               "Time/Steps = 8",
+                               "Time/Initial state = z",
+                               "Equation/Diffusion = 1; 2; 3",
+                               "Equation/Capacity = 1 + t",
+                               "Equation/Point sources = 0.1, 0.2, 0.3, min(t, 1); 0 0 0 5",
+                               "Boundary/Natural sides = back, top, cut",
+                               "Boundary/Robin = 7 * top",
+                               "Boundary/Natural region = left && y > 0.5",
+                               "Objective/Sides = cut",
+                               "Objective/Final state = x",
+                               "Objective/Final weight = 3",
+                               "Objective/Beta = 0",
+                               "Control/Actuators = x; y",
+                               "Control/Points = 0.5, 0.5, 0.25",
+                               "Control/Lower bound = -1",
+                               "Control/Upper bound = 1; 2; t",
+                               "Output/Every = 3"});
+    const Case &c = reading.problem;
+    EXPECT_EQ(reading.record.warnings.size(), 1) << "only that the file is empty";
+    EXPECT_EQ(c.mesh.cells, (std::array<unsigned int, 3>{2, 3, 4}));
+    EXPECT_EQ(c.mesh.upper_corner, (Coordinates{1, 1, 1}));
+    EXPECT_EQ(c.time.value_or(Case::Time()).at(3), 0.75);
+    EXPECT_EQ(c.equation.diffusion.at(5)(0, 0), 3);
+    EXPECT_EQ(c.equation.capacity(Coordinates(), 2), 3);
+    EXPECT_EQ(c.equation.point_sources.at(0).point, (Coordinates{0.1, 0.2, 0.3}));
+    EXPECT_EQ(c.equation.point_sources.at(0).strength(Coordinates(), 0.5), 0.5);
+    EXPECT_EQ(c.boundary.natural_sides, (SideSet{false, false, false, true, false, true, true}));
+    EXPECT_EQ(c.boundary.robin({}, 0, {false, false, false, false, false, true}), 7);
+    EXPECT_EQ(c.control.n_amplitudes(), 3);
+    EXPECT_EQ(c.control.lower_amplitudes.at(2)(0, 0), -1);
+    EXPECT_EQ(c.control.upper_amplitudes.at(2)(Coordinates(), 9), 9);
+    EXPECT_TRUE(c.writes_step(0) && !c.writes_step(7) && c.writes_step(6) && c.writes_step(8));
+  }
+
+  /// Each line has the settings of a bad case, a part of its message, and the setting it advises.
+  TEST(CaseReader, GivesAdviceThatWorks)
+  {
+    const std::vector<std::tuple<std::vector<std::string>, std::string, std::string>> cases{
+        {{"Equation/Source = t"}, "End time", "Time/End time = 1"},
+        {{"Equation/Source = z"}, "Dimension is 3", "Dimension = 3"},
+        {{"Mesh/Cells = 2, 3, 4"}, "Dimension = 3", "Dimension = 3"},
+        {{"Boundary/Natural sides = front"}, "Dimension is 3", "Dimension = 3"},
+        {{"Dimension = 3", "Output/Probes = 0.5, 0.5"},
+         "three coordinates",
+         "Output/Probes = 0.5, 0.5, 0"},
+        {{"Objective/Beta = 0"}, "Control/Points", "Control/Points = 0.5, 0.5"},
+        {{"Control/Sides = top"}, "Natural sides", "Boundary/Natural sides = top"},
+        {{"Objective/Sides = cut"}, "Domain", "Mesh/Domain = x < 0.7"},
+        {{"Constants = t = 1", "Time/End time = 1"}, "another name", "Constants = t1 = 1"},
+        {{"Constants = z = 1", "Dimension = 3"}, "another name", "Constants = z1 = 1"},
+        {{"Time/End time = 1", "Mesh/Domain = x < t"},
+         "cannot change in time",
+         "Mesh/Domain = x < 1"},
+        {{"Time/End time = 1", "Equation/Capacity = 0"}, "above 0", "Equation/Capacity = 2"},
+        {{"Time/End time = 0"}, "above 0, or empty", "Time/End time ="},
+        {{"Mesh/Domain = 0"}, "domain is empty", "Mesh/Domain = 1"},
+        {{"Control/Actuators = x; y; 1", "Control/Lower bound = 0; 1"},
+         "one for all",
+         "Control/Lower bound = 0"},
+        {{"Control/Actuators = x", "Control/Lower bound = x"},
+         "amplitudes",
+         "Control/Lower bound = 0"},
+        {{"Equation/Point sources = 0.5, 0.5"},
+         "x, y, strength",
+         "Equation/Point sources = 0.5, 0.5, 1"},
+        {{"Objective/Beta = 1", "Objective/Alpha = 1"},
+         "--set \"Objective/Beta =\"",
+         "Objective/Beta ="}};
+    for (const auto &each : cases)
+    {
+      std::vector<std::string> settings = std::get<0>(each);
+      EXPECT_TRUE(mentions(input_error_of([&] { return Reading("", settings); }),
+                           {"--set: ", std::get<1>(each)}));
+      settings.push_back(std::get<2>(each));
+      EXPECT_EQ(input_error_of([&] { return Reading("", settings); }), "(accepted)");
+    }
   }
 
   TEST(CaseReader, ReadsCellsAsMeant)

@@ -2,7 +2,7 @@
 
 #include "base/text.h"
 #include "problem/formula.h"
-#include "unit/io/fuzz_targets.h"
+#include "unit/input/fuzz_targets.h"
 
 #include <gtest/gtest.h>
 
@@ -96,7 +96,13 @@ namespace
         "set Probes = 0.5, 0.5; 1, 1\nset Formats = \"vtu, csv\"\nend\n",
         "if(0<x<0.5 && !(y>k), sqrt(x)**2/3, -max(1, y, pi)) ? 1e-3 : 2^-x",
         "Title\nx;y;value\n0;0;1,5\n1;0;\"2\"\n0;1;-3e2\n1;1;4\n",
-        "T,Points:0,Points:1\n1.5,0,0\n2,1,0\n3,0,1\n4,1,1\n4,1,1\n"};
+        "T,Points:0,Points:1\n1.5,0,0\n2,1,0\n3,0,1\n4,1,1\n4,1,1\n",
+        "set Dimension = 3\nsubsection Time\nset End time = 2\nend\nsubsection Equation\nset Point "
+        "sources = 0, 0, 1, t\nend\n"
+        "subsection Control\nset Actuators = x; z < t\nset Upper bound = 1; t\nend\n",
+        "% x [m]  y [m]  z  t  T (K)  weight\n0 0 0 1 2 1\n1 0 0 1 NaN 1\n0 1 0 1 1e20 1\n1 1 0 1 "
+        "3 2\n",
+        "Frame 1,1,2,\"1,200.5\",4,5\n,2,,4,5,6\n,3,4,5,6,7\n"};
     for (const std::string &seed : seeds)
     {
       int n_accepted = 0;

@@ -1,5 +1,5 @@
 #include "problem/input_limits.h"
-#include "unit/io/reading.h"
+#include "unit/input/reading.h"
 
 namespace
 {

@@ -3,7 +3,7 @@
 #include "base/text.h"
 #include "input/measured_field_reader.h"
 #include "input/text_file.h"
-#include "unit/io/reading.h"
+#include "unit/input/reading.h"
 
 #include <boost/algorithm/string.hpp>
 #include <boost/locale/encoding_utf.hpp>
@@ -129,10 +129,11 @@ namespace
       using Text = const std::string &;
       const auto read = [](Text bytes)
       {
-        std::vector<std::string> warnings;
-        const MeasuredField field =
-            read_measured_field(decode(bytes, "data"), "data", "", warnings);
-        return std::tuple(field.axes[0], field.axes[1], field.values, warnings);
+        std::vector<std::array<double, 3>> rows;
+        for (const Sample &sample : read_csv_samples(decode(bytes, "data"), {"data"}).rows)
+          rows.push_back({sample.place[0], sample.place[1], sample.value});
+        std::sort(rows.begin(), rows.end());
+        return rows;
       };
       const std::string text = read_file(file);
       const auto original = read(text);

@@ -1,0 +1,169 @@
+#include "base/failures.h"
+#include "base/text.h"
+#include "input/case_context.h"
+#include "input/data_gaps.h"
+#include "input/measured_field_reader.h"
+#include "problem/input_limits.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace mlqs::detail
+{
+  namespace
+  {
+    void read_box(CaseContext &in, Case::Mesh &mesh)
+    {
+      const ValueReader lower = in.value("Mesh/Lower corner"),
+                        upper = in.value("Mesh/Upper corner");
+      mesh.lower_corner = lower.point();
+      mesh.upper_corner = upper.point();
+      mesh.cells = in.value("Mesh/Cells").cell_counts();
+
+      const ValueReader &blamed = upper.is_default() ? lower : upper;
+      for (unsigned int d = 0; d < in.scope.dimension; ++d)
+      {
+        const double from = mesh.lower_corner[d], to = mesh.upper_corner[d];
+        const std::string range = std::string{"xyz"[d]} + " runs from " + to_text(from) + " (" +
+                                  lower.origin().location + ") to " + to_text(to) + " (" +
+                                  upper.origin().location + ")";
+        if (from >= to)
+          blamed.fail("Upper corner must be greater than Lower corner along each axis, but " +
+                      range);
+        if (to - from < limits::smallest_scale || to - from > limits::largest_scale)
+          blamed.fail("a side must be between " + to_text(limits::smallest_scale) + " and " +
+                      to_text(limits::largest_scale) + " long, but " + range);
+        if ((to - from) / mesh.cells[d] < 1e-11 * std::max(std::abs(from), std::abs(to)))
+          blamed.fail("the cells vanish in the round-off of their coordinates, as " + range +
+                      "; move the domain towards the origin");
+      }
+    }
+
+    /// A formula for each axis of the case, and zero for z in two dimensions.
+    std::array<Formula, 3> read_vector(const ValueReader &value, unsigned int dimension)
+    {
+      std::vector<Formula> parts = value.formulas({dimension});
+      parts.resize(3);
+      return {parts[0], parts[1], parts[2]};
+    }
+
+    void refuse_time(const Formula &formula)
+    {
+      if (formula.depends_on_time())
+        throw InputError(
+            formula.origin().message("the mesh and the shape cannot change in time, so neither t "
+                                     "nor a field in time may appear here"));
+    }
+
+    std::vector<std::shared_ptr<MeasuredField>> read_fields(CaseContext &in, const Case::Mesh &mesh)
+    {
+      const ValueReader value = in.value("Fields");
+      std::vector<std::shared_ptr<MeasuredField>> fields;
+      std::vector<std::string> full_paths;
+      for (const auto &[name, file_name] : value.named_files())
+      {
+        in.refuse_variable_name(value, name);
+        if (in.constants.count(name) > 0 || in.scope.fields.count(name) > 0)
+          value.fail(in_quotes(name) + " is defined twice, here or in Constants");
+        const std::filesystem::path file = value.file(file_name);
+        DataRequest request = in.request_for(file, mesh);
+        request.preferred_column = name;
+        fields.push_back(std::make_shared<MeasuredField>(
+            read_measured_field(in.load(file, value), request, in.record)));
+        fields.back()->origin = value.origin();
+        in.scope.fields[name] = fields.back();
+        full_paths.push_back(name + " = \"" + absolute(file).string() + "\"");
+      }
+      in.record.effective_values["Fields"] = join(full_paths, ", ");
+      return fields;
+    }
+  } // namespace
+
+  void read_mesh_and_fields(CaseContext &in, Case &problem)
+  {
+    Case::Mesh &mesh = problem.mesh;
+    read_box(in, mesh);
+    const std::vector<std::shared_ptr<MeasuredField>> fields = read_fields(in, mesh);
+    if (const ValueReader mapping = in.value("Mesh/Mapping"); !mapping.is_empty())
+      for (const Formula &part : mesh.mapping.emplace(read_vector(mapping, problem.dimension)))
+        refuse_time(part);
+    const ValueReader domain = in.value("Mesh/Domain");
+    mesh.domain = domain.formula();
+    refuse_time(mesh.domain);
+    if (mesh.domain.is_zero())
+      domain.fail("the domain is empty: the formula is zero everywhere");
+
+    for (const std::shared_ptr<MeasuredField> &field : fields)
+      bridge_gaps(*field, Extrapolation::within_range,
+                  [&](const MeasuredField::Place &place) { return is_outside(problem, place); });
+  }
+
+  void read_time(CaseContext &in, Case &problem)
+  {
+    const ValueReader end = in.value("Time/End time");
+    Case::Time time{1, in.value("Time/Steps").count(limits::count),
+                    in.value("Time/Initial state").formula(), end.origin()};
+    if (end.is_empty())
+    {
+      for (const char *path : {"Time/Steps", "Time/Initial state", "Equation/Capacity",
+                               "Objective/Final state", "Objective/Final weight", "Output/Every"})
+        in.warn_unused(path, "the case is steady without Time/End time");
+      return;
+    }
+    time.end = end.number();
+    if (time.end <= 0)
+      end.refuse();
+    check_scale(end, time.end);
+    problem.time = time;
+  }
+
+  void read_equation(CaseContext &in, Case &problem)
+  {
+    Case::Equation &equation = problem.equation;
+    const ValueReader diffusion = in.value("Equation/Diffusion");
+    equation.diffusion =
+        problem.dimension == 3 ? diffusion.formulas({1, 3, 6}) : diffusion.formulas({1, 3});
+    if (const std::vector<Formula> a = equation.diffusion; problem.dimension == 3 && a.size() == 3)
+    {
+      const Formula zero(0, diffusion.origin());
+      equation.diffusion = {a[0], zero, zero, a[1], zero, a[2]};
+    }
+    equation.convection = read_vector(in.value("Equation/Convection"), problem.dimension);
+    equation.reaction = in.value("Equation/Reaction").formula();
+    equation.source = in.value("Equation/Source").formula();
+    equation.stabilize = in.value("Equation/Stabilization").choice() == 0;
+
+    const ValueReader capacity = in.value("Equation/Capacity");
+    equation.capacity = capacity.formula();
+    if (problem.time && equation.capacity.is_constant() && equation.capacity(0, 0) <= 0)
+      capacity.refuse("The capacity is not positive");
+    const ValueReader sources = in.value("Equation/Point sources");
+    equation.point_sources = sources.point_sources();
+    equation.point_sources_origin = sources.origin();
+  }
+
+  void read_boundary(CaseContext &in, Case &problem)
+  {
+    const ValueReader natural = in.value("Boundary/Natural sides");
+    const ValueReader region = in.value("Boundary/Natural region");
+    Case::Boundary &boundary = problem.boundary;
+    boundary = {in.sides(natural),
+                natural.origin(),
+                in.value("Boundary/Value").formula(),
+                in.value("Boundary/Flux").formula(),
+                in.value("Boundary/Robin").formula(),
+                region.optional_formula().value_or(Formula(0, region.origin()))};
+    if (!problem.mesh.is_cut() && std::exchange(boundary.natural_sides[cut_side], false))
+      in.record.warnings.push_back(
+          natural.origin().message("'cut' has no effect, as Mesh/Domain cuts nothing"));
+
+    if (!any(boundary.natural_sides) && boundary.natural_region.is_zero())
+      for (const char *path : {"Boundary/Flux", "Boundary/Robin"})
+        in.warn_unused(path, "Natural sides is empty");
+    if (std::count(boundary.natural_sides.begin(), boundary.natural_sides.end(), true) ==
+        2 * problem.dimension + (problem.mesh.is_cut() ? 1 : 0))
+      for (const char *path : {"Boundary/Value", "Boundary/Natural region"})
+        in.warn_unused(path, "all sides are natural");
+  }
+} // namespace mlqs::detail
