@@ -33,6 +33,19 @@ namespace mlqs::qs
       }
     }
 
+    /// `a`, with zeros in the rows that have no effect on `left * a`.
+    template <typename Entry>
+    DenseMatrix<Entry> without_unused_rows(DenseMatrix<Entry> a,
+                                           [[maybe_unused]] const DenseMatrix<Entry> &left)
+    {
+      if constexpr (is_nested<Entry>)
+        for (std::size_t i = 0; i < a.rows(); ++i)
+          if (std::all_of(&left(0, i), &left(0, i) + left.rows(),
+                          [](const Entry &entry) { return entry.factor() == 0.; }))
+            place(a, i, 0, {1, a.columns()});
+      return a;
+    }
+
     /// Algorithm 1, with the pivots not yet divided into the triangles. `invert` gives the inverse
     /// of a pivot, which replaces the diagonal block.
     template <typename Matrix, typename Invert>
@@ -57,7 +70,10 @@ namespace mlqs::qs
                 {}, given.lower, general ? given.upper : transposed(given.lower)};
             Triangle<Entry> &lower = block.lower, &upper = block.upper;
             const auto ending = limited(product(fill, upper.right), inner);
-            const auto passing = limited(product(fill, upper.transition), inner);
+            const auto passing =
+                limited(product(general ? fill : without_unused_rows(fill, lower.transition),
+                                upper.transition),
+                        inner);
 
             block.diagonal = checked_inverse(k, minus_product(given.diagonal, lower.left, ending),
                                              magnitude(given.diagonal), invert);
@@ -100,6 +116,7 @@ namespace mlqs::qs
                            Structure structure,
                            const std::function<void(double)> &progress)
       : truncation(inner)
+      , hermitian(structure != Structure::general)
       , factors(eliminate(
             matrix,
             inner,
@@ -205,21 +222,28 @@ namespace mlqs::qs
       auto &[diagonal, new_lower, new_upper] = result[k];
       const auto keep = [this](auto generator)
       { return truncated(std::move(generator), truncation); };
+      const Structure structure = hermitian ? Structure::hermitian : Structure::general;
 
       new_lower.right = keep(product(lower.right, pivot_inverse));
-      new_upper.left = keep(product(pivot_inverse, upper.left));
+      new_upper.left =
+          hermitian ? transposed(new_lower.right) : keep(product(pivot_inverse, upper.left));
       new_lower.transition = keep(minus_product(lower.transition, new_lower.right, lower.left));
-      new_upper.transition = keep(minus_product(upper.transition, upper.right, new_upper.left));
+      new_upper.transition =
+          hermitian ? transposed(new_lower.transition)
+                    : keep(minus_product(upper.transition, upper.right, new_upper.left));
 
       const auto ending = limited(product(met, new_lower.right), truncation);
       const auto passing = limited(product(met, new_lower.transition), truncation);
       const auto own = limited(product(pivot_inverse, lower.left), truncation);
-      diagonal = keep(plus_product(pivot_inverse, new_upper.left, ending));
+      diagonal = truncated(plus_product(pivot_inverse, new_upper.left, ending, structure),
+                           truncation, structure);
       new_lower.left = keep(plus_product(scaled(-1., own), new_upper.left, passing));
-      new_upper.right =
-          keep(minus_product(product(new_upper.transition, ending), upper.right, pivot_inverse));
-      met = limited(plus_product(product(upper.right, own), new_upper.transition, passing),
-                    truncation);
+      new_upper.right = hermitian ? transposed(new_lower.left)
+                                  : keep(minus_product(product(new_upper.transition, ending),
+                                                       upper.right, pivot_inverse));
+      met = limited(plus_product(product(upper.right, own, structure), new_upper.transition,
+                                 passing, structure),
+                    truncation, structure);
     }
     return Matrix(std::move(result), factors.inner_shape());
   }

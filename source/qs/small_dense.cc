@@ -3,6 +3,7 @@
 #include "qs/entries.h"
 #include "qs/instantiate.h"
 
+#include <numeric>
 #include <vector>
 
 // The loops are also compiled for wider SIMD, and the loader picks the version.
@@ -73,29 +74,33 @@ namespace mlqs::qs::detail
     }
 
     /// A scratch matrix whose columns are padded with zeros to whole SIMD registers. A thread can
-    /// have one at a time.
-    template <typename Number>
+    /// have one at a time. With `fixed_rows` other than zero, the loops are unrolled instead.
+    template <typename Number, std::size_t fixed_rows = 0>
     class Panel
     {
     public:
-      static constexpr std::size_t lanes = 8;
+      static constexpr std::size_t lanes = fixed_rows > 0 ? fixed_rows : 8;
 
       Panel(std::size_t rows, std::size_t columns)
           : rows(rows)
-          , step((rows + lanes - 1) / lanes * lanes)
           , columns(columns)
       {
         thread_local std::vector<Number> memory;
-        const std::size_t size = step * columns + columns;
-        if (memory.size() < size + lanes)
-          memory.resize(size + lanes);
+        const std::size_t size = step() * columns + columns;
+        if (memory.size() < size + 8)
+          memory.resize(size + 8);
         void *start = memory.data();
         std::size_t space = memory.size() * sizeof(Number);
         data = static_cast<Number *>(std::align(64, size * sizeof(Number), start, space));
-        std::fill_n(data, step * columns, Number(0));
+        std::fill_n(data, step() * columns, Number(0));
       }
 
-      Number *column(std::size_t j) const { return data + j * step; }
+      std::size_t step() const
+      {
+        return fixed_rows > 0 ? fixed_rows : (rows + lanes - 1) / lanes * lanes;
+      }
+
+      Number *column(std::size_t j) const { return data + j * step(); }
 
       void assign(std::size_t first_column, const DenseMatrix<Number> &a, double factor) const
       {
@@ -119,40 +124,35 @@ namespace mlqs::qs::detail
       Number dot(std::size_t i, std::size_t j) const
       {
         Number sums[lanes] = {};
-        for (std::size_t first = 0; first < step; first += lanes)
-#pragma omp simd
-          for (std::size_t l = 0; l < lanes; ++l)
-            sums[l] += conjugate(column(i)[first + l]) * column(j)[first + l];
-        return ((sums[0] + sums[4]) + (sums[2] + sums[6])) +
-               ((sums[1] + sums[5]) + (sums[3] + sums[7]));
+        for (std::size_t first = 0; first < step(); first += lanes)
+          for_each_lane([&](std::size_t l)
+                        { sums[l] += conjugate(column(i)[first + l]) * column(j)[first + l]; });
+        if constexpr (fixed_rows > 0)
+          return std::accumulate(sums + 1, sums + lanes, sums[0]);
+        else
+          return ((sums[0] + sums[4]) + (sums[2] + sums[6])) +
+                 ((sums[1] + sums[5]) + (sums[3] + sums[7]));
       }
 
-      double square(std::size_t j) const
-      {
-        return std::real(dot(j, j));
-      }
+      double square(std::size_t j) const { return std::real(dot(j, j)); }
 
       /// Calls `action(entry of column i, entry of column j)` for every row.
       template <typename Action>
       void for_each_pair(std::size_t i, std::size_t j, const Action &action) const
       {
-        for (std::size_t first = 0; first < step; first += lanes)
-#pragma omp simd
-          for (std::size_t l = 0; l < lanes; ++l)
-            action(column(i)[first + l], column(j)[first + l]);
+        for (std::size_t first = 0; first < step(); first += lanes)
+          for_each_lane([&](std::size_t l) { action(column(i)[first + l], column(j)[first + l]); });
       }
 
       /// The row that is longest from column k on, and its squared length there.
       std::pair<std::size_t, double> longest_row(std::size_t k) const
       {
         std::pair<std::size_t, double> longest{0, 0};
-        for (std::size_t first = 0; first < step; first += lanes)
+        for (std::size_t first = 0; first < step(); first += lanes)
         {
           double squares[lanes] = {};
           for (std::size_t j = k; j < columns; ++j)
-#pragma omp simd
-            for (std::size_t l = 0; l < lanes; ++l)
-              squares[l] += std::norm(column(j)[first + l]);
+            for_each_lane([&](std::size_t l) { squares[l] += std::norm(column(j)[first + l]); });
           for (std::size_t l = 0; l < std::min(lanes, rows - first); ++l)
             if (squares[l] > longest.second)
               longest = {first + l, squares[l]};
@@ -188,11 +188,11 @@ namespace mlqs::qs::detail
         v[k] += shift;
         const double weight = 1 / (square + head * length);
         std::size_t first = first_row / lanes * lanes;
-        for (; first + 4 * lanes <= step; first += 4 * lanes)
+        for (; first + 4 * lanes <= step(); first += 4 * lanes)
           reflect_rows<4>(first, k, weight);
-        for (; first + 2 * lanes <= step; first += 2 * lanes)
+        for (; first + 2 * lanes <= step(); first += 2 * lanes)
           reflect_rows<2>(first, k, weight);
-        if (first < step)
+        if (first < step())
           reflect_rows<1>(first, k, weight);
         column(k)[row] = -shift * unit;
         for (std::size_t j = k + 1; j < columns; ++j)
@@ -200,10 +200,22 @@ namespace mlqs::qs::detail
       }
 
       const std::size_t rows;
-      const std::size_t step;
       std::size_t columns;
 
     private:
+      template <typename Action>
+      static void for_each_lane(const Action &action)
+      {
+        if constexpr (fixed_rows > 0)
+#pragma GCC unroll 4
+          for (std::size_t l = 0; l < lanes; ++l)
+            action(l);
+        else
+#pragma omp simd
+          for (std::size_t l = 0; l < lanes; ++l)
+            action(l);
+      }
+
       /// X -= weight X v^H v, where the row v lies behind the last column.
       template <std::size_t n_registers>
       void reflect_rows(std::size_t first, std::size_t k, double weight) const
@@ -218,9 +230,8 @@ namespace mlqs::qs::detail
             Number *const entries = column(j) + first;
 #pragma GCC unroll 4
             for (std::size_t r = 0; r < n_registers; ++r)
-#pragma omp simd
-              for (std::size_t l = 0; l < lanes; ++l)
-                action(sums[r][l], entries[r * lanes + l], factor);
+              for_each_lane([&](std::size_t l)
+                            { action(sums[r][l], entries[r * lanes + l], factor); });
           }
         };
         for_each_entry(conjugate<Number>,
@@ -234,8 +245,8 @@ namespace mlqs::qs::detail
 
     /// Makes column j orthogonal to the first `n_units`, which are orthonormal. A second pass
     /// follows if the first cancelled most of it.
-    template <typename Number>
-    void orthogonalize(const Panel<Number> &panel, std::size_t j, std::size_t n_units)
+    template <typename Number, std::size_t n>
+    void orthogonalize(const Panel<Number, n> &panel, std::size_t j, std::size_t n_units)
     {
       for (int pass = 0; pass < 2 && n_units > 0; ++pass)
       {
@@ -251,8 +262,8 @@ namespace mlqs::qs::detail
       }
     }
 
-    template <typename Number>
-    void orthonormalize(const Panel<Number> &panel, std::size_t j)
+    template <typename Number, std::size_t n>
+    void orthonormalize(const Panel<Number, n> &panel, std::size_t j)
     {
       orthogonalize(panel, j, j);
       const double factor = 1 / std::sqrt(panel.square(j));
@@ -261,8 +272,8 @@ namespace mlqs::qs::detail
 
     /// One-sided Jacobi: rotates the columns from `first` on until they are orthogonal, the
     /// longest first. They are then left singular vectors times their singular values.
-    template <typename Number>
-    void rotate_apart(const Panel<Number> &panel, std::size_t first)
+    template <typename Number, std::size_t n>
+    void rotate_apart(const Panel<Number, n> &panel, std::size_t first)
     {
       // Convergence is quadratic, so a sweep whose cosines are all below 1e-4 is the last.
       bool converged = false;
@@ -297,16 +308,16 @@ namespace mlqs::qs::detail
       }
     }
 
-    template <typename Number>
-    MLQS_CLONED void triangularize(const Panel<Number> &panel) noexcept
+    template <typename Number, std::size_t n>
+    MLQS_CLONED void triangularize(const Panel<Number, n> &panel) noexcept
     {
       for (std::size_t k = 0; k < panel.rows; ++k)
         panel.reflect(k, k, k);
     }
 
     /// Leaves the basis in the first columns, and returns their number. The largest entry is one.
-    template <typename Number>
-    MLQS_CLONED std::size_t find_basis(Panel<Number> &panel, const Cutoff &cutoff) noexcept
+    template <typename Number, std::size_t n>
+    MLQS_CLONED std::size_t find_basis(Panel<Number, n> &panel, const Cutoff &cutoff) noexcept
     {
       // An LQ factorisation with the longest row as its pivot leaves columns that fall off like
       // the singular values. Those far above the threshold are kept, those far below it are
@@ -337,6 +348,22 @@ namespace mlqs::qs::detail
              panel.square(count) > threshold * threshold)
         orthonormalize(panel, count++);
       return count;
+    }
+
+    /// Calls `work` with a panel of zeros.
+    template <typename Number, typename Work>
+    DenseMatrix<Number> with_panel(std::size_t rows, std::size_t columns, const Work &work)
+    {
+      if constexpr (std::is_same_v<Number, double>)
+      {
+        if (rows == 1)
+          return work(Panel<Number, 1>(rows, columns));
+        if (rows == 2)
+          return work(Panel<Number, 2>(rows, columns));
+        if (rows == 3)
+          return work(Panel<Number, 3>(rows, columns));
+      }
+      return work(Panel<Number>(rows, columns));
     }
 
     template <typename Number>
@@ -398,12 +425,15 @@ namespace mlqs::qs::detail
                                      const DenseMatrix<Number> &b,
                                      const DenseMatrix<Number> &c)
   {
-    const Panel<Number> panel(c.rows(), b.columns() + c.columns());
-    add_product(panel.column(0), panel.step, a, b);
-    panel.assign(b.columns(), c, 1);
-    if (panel.columns > panel.rows)
-      triangularize(panel);
-    return panel.first_columns(std::min(panel.rows, panel.columns));
+    const auto factor = [&](const auto &panel)
+    {
+      add_product(panel.column(0), panel.step(), a, b);
+      panel.assign(b.columns(), c, 1);
+      if (panel.columns > panel.rows)
+        triangularize(panel);
+      return panel.first_columns(std::min(panel.rows, panel.columns));
+    };
+    return with_panel<Number>(c.rows(), b.columns() + c.columns(), factor);
   }
 
   template <typename Number>
@@ -412,10 +442,13 @@ namespace mlqs::qs::detail
   {
     if (magnitude < std::numeric_limits<double>::min())
       return {a.rows(), 0};
-    Panel<Number> panel(a.rows(), a.columns());
-    panel.assign(0, a, 1 / magnitude);
-    return panel.first_columns(
-        find_basis(panel, {cutoff.absolute / magnitude, cutoff.relative, cutoff.max_count}));
+    const auto basis = [&](auto panel)
+    {
+      panel.assign(0, a, 1 / magnitude);
+      return panel.first_columns(
+          find_basis(panel, {cutoff.absolute / magnitude, cutoff.relative, cutoff.max_count}));
+    };
+    return with_panel<Number>(a.rows(), a.columns(), basis);
   }
 
 #define INSTANTIATE(Number, levels)                                                                \

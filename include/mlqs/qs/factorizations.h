@@ -53,6 +53,7 @@ namespace mlqs::qs
 
   private:
     Truncation truncation;
+    bool hermitian;
 
     /// D^-1 on the diagonal, L D below it and D U above it.
     Matrix factors;
