@@ -4,7 +4,7 @@
 #include "base/failures.h"
 #include "base/text.h"
 #include "fem/weak_form.h"
-#include "precondition/default_order.h"
+#include "precondition/plan.h"
 
 #include <algorithm>
 #include <cmath>
@@ -31,21 +31,17 @@ namespace mlqs::detail
                                                                            : 580);
     }
 
-    /// What a few samples of the coefficients foretell of the solver's choices.
-    struct Outlook
-    {
-      Physics physics = Physics::diffusion;
-      double contrast = 1;
-    };
-
-    Outlook sample_coefficients(const Case &problem)
+    /// What a few samples of the coefficients foretell of the matrices.
+    ProblemTraits foresee_traits(const Case &problem)
     {
       constexpr unsigned int n_samples = 23;
       const Case::Mesh &mesh = problem.mesh;
       const Case::Equation &equation = problem.equation;
-      Outlook outlook;
+      ProblemTraits traits{GridShape{mesh.cells[0] + 1U, mesh.cells[1] + 1U}, {}};
+      traits.structure.control = problem.is_control;
+      traits.structure.equal_masses = has_equal_masses(problem);
       if (!equation.convection[0].is_zero() || !equation.convection[1].is_zero())
-        outlook.physics = Physics::convection;
+        traits.structure.symmetric = false;
       double smallest = HUGE_VAL;
       double largest = 0;
       for (unsigned int k = 0; k < n_samples * n_samples; ++k)
@@ -59,7 +55,7 @@ namespace mlqs::detail
           if (mesh.mapping)
             point = {evaluate((*mesh.mapping)[0], point), evaluate((*mesh.mapping)[1], point)};
           if (evaluate(equation.reaction, point) < 0)
-            outlook.physics = Physics::waves;
+            traits.structure.coercive = false;
           const Diffusion diffusion = diffusion_at(equation, point);
           smallest = std::min(smallest, diffusion.xx + diffusion.yy);
           largest = std::max(largest, diffusion.xx + diffusion.yy);
@@ -68,58 +64,8 @@ namespace mlqs::detail
         {
           // Assembly reports it, if the formula also fails where it is really used.
         }
-      outlook.contrast = largest / smallest;
-      return outlook;
-    }
-
-    double line_factor_bytes_per_node(const Case &problem, const GridShape &grid)
-    {
-      const SolverSettings &solver = problem.solver;
-      const auto [physics, contrast] = sample_coefficients(problem);
-      const bool symmetric =
-          problem.equation.convection[0].is_zero() && problem.equation.convection[1].is_zero();
-      const bool coupled =
-          problem.is_control &&
-          (solver.preconditioner == Kind::coupled ||
-           (solver.preconditioner == Kind::automatic && !(symmetric && has_equal_masses(problem))));
-      const bool flexible = solver.method == Method::automatic || solver.method == Method::gmres;
-      const bool high_contrast = is_high_contrast(grid, contrast);
-      const bool is_double = !flexible || high_contrast || physics == Physics::waves;
-      const unsigned int components = coupled ? 2 : 1;
-
-      const Operator factorized = !problem.is_control ? Operator::stiffness
-                                  : coupled           ? Operator::coupled
-                                  : flexible          ? Operator::shifted
-                                                      : Operator::schur_factor;
-      const unsigned int plain = default_order(grid, physics, factorized);
-      const double usual = (high_contrast ? order_for_high_contrast(plain, factorized) : plain) +
-                           components * (solver.method == Method::direct ? 11 : 0);
-      // Orders that the precision cannot resolve, or that exceed the rank, are not stored.
-      const double order =
-          std::min({solver.max_order > 0 ? solver.max_order : usual, usual * (is_double ? 3 : 2),
-                    components * static_cast<double>(std::min(grid.nx, grid.ny))});
-      const bool has_two_reals =
-          problem.is_control && solver.preconditioner != Kind::schur_matching;
-      return 19 * order * (has_two_reals ? 2 : 1) * (is_double ? 2 : 1) *
-             (symmetric || coupled ? 1 : 2);
-    }
-
-    double preconditioner_bytes(const Case &problem, const GridShape &grid)
-    {
-      const auto nodes = static_cast<double>(grid.n_nodes());
-      const double dissection_levels = std::log2(static_cast<double>(std::min(grid.nx, grid.ny)));
-      constexpr double mpi_bytes = 30e6;
-      switch (problem.solver.preconditioner)
-      {
-      case Kind::schur_formed:
-        return 8000 * nodes;
-      case Kind::amg:
-        return mpi_bytes + (problem.is_control ? 950 : 450) * nodes;
-      case Kind::umfpack:
-        return (problem.is_control ? 820 : 225) * dissection_levels * nodes;
-      default:
-        return line_factor_bytes_per_node(problem, grid) * nodes;
-      }
+      traits.contrast = largest / smallest;
+      return traits;
     }
   } // namespace
 
@@ -129,7 +75,7 @@ namespace mlqs::detail
     constexpr double smallest_run = 5e6;
     return smallest_run +
            bytes_per_node_without_factor(problem) * static_cast<double>(grid.n_nodes()) +
-           preconditioner_bytes(problem, grid);
+           PreconditionerPlan(foresee_traits(problem), problem.solver).bytes();
   }
 
   void refuse_if_too_large(const Case &problem)

@@ -1,5 +1,5 @@
 mlqs_add_layer(
-  balanced_system.cc comparison_solvers.cc formed_schur.cc gmres.cc iteration.cc linear_solver.cc
-  nine_point_matrix.cc preconditioners.cc refinement.cc schur_complement.cc solver_settings.cc
-  stopping_rule.cc strategy.cc symmetric_methods.cc)
-mlqs_vectorize(balanced_system.cc gmres.cc nine_point_matrix.cc refinement.cc)
+  balanced_system.cc checked_solve.cc control_solver.cc dirichlet_rows.cc gmres.cc iteration.cc
+  linear_solver.cc preconditioning.cc refinement.cc round_off.cc stopping_rule.cc
+  symmetric_methods.cc)
+mlqs_vectorize(balanced_system.cc)

@@ -1,8 +1,7 @@
 #include "control/balanced_system.h"
 
-#include <mlqs/exceptions.h>
-
-#include "control/linear_solver.h"
+#include "control/optimality_system.h"
+#include "grid/work_vector.h"
 
 #include <cmath>
 #include <limits>
@@ -11,19 +10,7 @@ namespace mlqs::detail
 {
   namespace
   {
-    NinePointMatrix
-    view(const dealii::SparseMatrix<double> &matrix, const GridShape &grid, bool symmetric)
-    {
-      if (grid.n_nodes() == 0)
-        return {grid, nullptr, symmetric};
-      if (matrix.empty() || matrix.m() != grid.n_nodes() ||
-          matrix.n_nonzero_elements() != NinePointPattern(grid).n_entries())
-        throw StructureMismatch("A matrix does not have the nine-point pattern of its grid.");
-      // Only the writable overload gives a reference, and the first diagonal entry is stored first.
-      return {grid, &const_cast<dealii::SparseMatrix<double> &>(matrix).diag_element(0), symmetric};
-    }
-
-    double sum_of_magnitudes(const double *numbers, std::size_t size)
+    MLQS_SIMD_CLONES double sum_of_magnitudes(const double *numbers, std::size_t size)
     {
       double sum = 0;
 #pragma omp simd reduction(+ : sum)
@@ -31,50 +18,52 @@ namespace mlqs::detail
         sum += std::abs(numbers[i]);
       return sum;
     }
+
+    MLQS_SIMD_CLONES PerField squares_of_pairs(const double *pairs, std::size_t n_pairs)
+    {
+      double first = 0;
+      double second = 0;
+#pragma omp simd reduction(+ : first, second)
+      for (std::size_t i = 0; i < n_pairs; ++i)
+      {
+        first += pairs[2 * i] * pairs[2 * i];
+        second += pairs[2 * i + 1] * pairs[2 * i + 1];
+      }
+      return {first, second};
+    }
+
+    double sum_of_squares(const double *numbers, std::size_t size)
+    {
+      return dot(numbers, numbers, size);
+    }
+
+    /// Space for one line on this thread.
+    double *line_buffer(std::size_t size)
+    {
+      thread_local std::vector<double> buffer;
+      buffer.assign(size, 0);
+      return buffer.data();
+    }
   } // namespace
 
-  BalancedSystem::BalancedSystem(const ForwardSystem &system, unsigned int n_threads)
-      : grid(system.grid)
-      , structure(system.structure)
-      , n_threads(n_threads)
-      , stiffness(view(system.stiffness, grid, structure.symmetric))
-      , load(system.load.data())
+  BalancedSystem::BalancedSystem(const BalancedOperator &matrix,
+                                 const double *load,
+                                 const double *target)
+      : matrix(matrix)
+      , load(load)
+      , target(target)
   {
-    structure.control = false;
-    measure_data();
-  }
-
-  BalancedSystem::BalancedSystem(const ControlSystem &system, unsigned int n_threads)
-      : grid(system.grid)
-      , structure(system.structure)
-      , n_threads(n_threads)
-      , stiffness(view(system.stiffness, grid, structure.symmetric))
-      , observation_mass(view(system.observation_mass, grid, true))
-      , control_mass(structure.equal_masses ? observation_mass
-                                            : view(system.control_mass, grid, true))
-      , s(1 / std::sqrt(2 * system.beta))
-      , load(system.load.data())
-      , target(system.target.data())
-  {
-    structure.control = true;
-    measure_data();
-  }
-
-  void BalancedSystem::measure_data()
-  {
-    const auto sum_over_data = [this](const auto &measure)
+    const auto sum_over_data = [&](double (*measure)(const double *, std::size_t))
     {
       return lines().sum(1,
                          [&](std::size_t j, std::valarray<double> &sums)
                          {
-                           std::vector<double> line(line_size());
-                           right_hand_side_line(j, line.data());
-                           sums[0] += measure(line.data(), line.size());
+                           double *const line = line_buffer(line_size());
+                           add_fields(j, load, target, 0, line);
+                           sums[0] += measure(line, line_size());
                          })[0];
     };
-    const auto squares = [](const double *line, std::size_t n) { return dot(line, line, n); };
-
-    data_norm = std::sqrt(sum_over_data(squares));
+    data_norm = std::sqrt(sum_over_data(sum_of_squares));
     if (data_norm > 1e-100 && data_norm < 1e100)
     {
       scale = std::ldexp(1.0, -std::ilogb(data_norm));
@@ -84,103 +73,56 @@ namespace mlqs::detail
     {
       // The squares have left the range of a double.
       scale = std::ldexp(1.0, std::min(-std::ilogb(size), 1000));
-      data_norm = std::sqrt(sum_over_data(squares));
+      data_norm = std::sqrt(sum_over_data(sum_of_squares));
     }
   }
 
-  void BalancedSystem::right_hand_side_line(std::size_t j, double *line) const
+  void BalancedSystem::add_fields(
+      std::size_t j, const double *first, const double *second, double kept, double *line) const
   {
-    const std::size_t first = j * grid.nx;
-    if (target)
-      for (std::size_t i = 0; i < grid.nx; ++i)
-      {
-        line[2 * i] = scale * load[first + i];
-        line[2 * i + 1] = scale * target[first + i] * s;
-      }
+    const std::size_t nx = matrix.grid.nx;
+    const double factor = scale;
+    const double s = matrix.s;
+    if (matrix.n_fields() == 1)
+      for (std::size_t i = 0; i < nx; ++i)
+        line[i] = factor * first[j * nx + i] + (kept != 0 ? kept * line[i] : 0);
     else
-      for (std::size_t i = 0; i < grid.nx; ++i)
-        line[i] = scale * load[first + i];
+      for (std::size_t i = 0; i < nx; ++i)
+      {
+        line[2 * i] = factor * first[j * nx + i] + (kept != 0 ? kept * line[2 * i] : 0);
+        line[2 * i + 1] =
+            factor * second[j * nx + i] * s + (kept != 0 ? kept * line[2 * i + 1] : 0);
+      }
   }
 
   void BalancedSystem::right_hand_side(double *result) const
   {
-    lines().for_each([&](std::size_t j) { right_hand_side_line(j, result + j * line_size()); });
-  }
-
-  template <BalancedSystem::Rows rows>
-  void BalancedSystem::accumulate_line(std::size_t j, const double *source, double *line) const
-  {
-    const auto term = [](double product)
-    { return rows == Rows::magnitudes ? std::abs(product) : product; };
-    const double *const k = stiffness.values;
-    const std::size_t first = j * grid.nx;
-
-    const auto forward = [=, d = load, scale = scale](std::size_t node, const auto &row)
-    {
-      double sum = 0;
-      row([&](int place, std::size_t column, std::size_t entry, std::size_t)
-          { sum += term(streamed(k, entry, place) * source[column]); });
-      line[node - first] = rows == Rows::residual ? scale * d[node] - sum : sum;
-    };
-    const auto control = [&](auto like_complex)
-    {
-      return [=, mo = observation_mass.values, mc = control_mass.values, s = s, d = load,
-              b = target, scale = scale](std::size_t node, const auto &row)
-      {
-        PerField with_k{};
-        PerField with_m{};
-        row(
-            [&](int place, std::size_t column, std::size_t entry, std::size_t mirrored)
-            {
-              const double of_k = streamed(k, entry, place);
-              const double of_m = streamed(mo, entry, place);
-              const double u = source[2 * column];
-              const double mu = source[2 * column + 1];
-              with_k[0] += term(of_k * u);
-              with_k[1] += term((like_complex ? of_k : k[mirrored]) * mu);
-              with_m[0] += term(of_m * u);
-              with_m[1] += term((like_complex ? of_m : streamed(mc, entry, place)) * mu);
-            });
-        PerField sums{with_k[0] + term(-s * with_m[1]), with_k[1] + s * with_m[0]};
-        if constexpr (rows == Rows::residual)
-          sums = {scale * d[node] - sums[0], scale * b[node] * s - sums[1]};
-        line[2 * (node - first)] = sums[0];
-        line[2 * (node - first) + 1] = sums[1];
-      };
-    };
-
-    const NinePointPattern pattern(grid);
-    if (!target)
-      pattern.for_each_row(j, 0, grid.nx, forward);
-    else if (structure.symmetric && structure.equal_masses)
-      pattern.for_each_row(j, 0, grid.nx, control(std::true_type()));
-    else
-      pattern.for_each_row(j, 0, grid.nx, control(std::false_type()));
-  }
-
-  void BalancedSystem::multiply_line(std::size_t j, const double *source, double *result) const
-  {
-    accumulate_line<Rows::product>(j, source, result + j * line_size());
+    lines().for_each([&](std::size_t j)
+                     { add_fields(j, load, target, 0, result + j * line_size()); });
   }
 
   double BalancedSystem::residual(const double *solution, double *result) const
   {
+    matrix.look_at(solution);
     const auto add_line = [&](std::size_t j, std::valarray<double> &sums)
     {
       double *const line = result + j * line_size();
-      accumulate_line<Rows::residual>(j, solution, line);
-      sums[0] += dot(line, line, line_size());
+      matrix.multiply_line(j, line);
+      add_fields(j, load, target, -1, line);
+      sums[0] += sum_of_squares(line, line_size());
     };
-    return std::sqrt(lines().sum(1, add_line)[0]) / data_norm;
+    const double norm = std::sqrt(lines().sum(1, add_line)[0]);
+    return norm == 0 ? 0 : norm / data_norm;
   }
 
   double BalancedSystem::rounding_floor(const double *solution) const
   {
+    matrix.look_at(solution);
     const auto add_line = [&](std::size_t j, std::valarray<double> &sums)
     {
-      std::vector<double> terms(line_size());
-      accumulate_line<Rows::magnitudes>(j, solution, terms.data());
-      sums[0] += dot(terms.data(), terms.data(), line_size());
+      double *const terms = line_buffer(line_size());
+      matrix.multiply_line(j, terms, true);
+      sums[0] += sum_of_squares(terms, line_size());
     };
     return 2 * std::numeric_limits<double>::epsilon() * std::sqrt(lines().sum(1, add_line)[0]) /
            data_norm;
@@ -188,41 +130,24 @@ namespace mlqs::detail
 
   PerField BalancedSystem::field_squares(const double *line) const
   {
-    if (!target)
-      return {dot(line, line, grid.nx), 0};
-    double state = 0;
-    double adjoint = 0;
-#pragma omp simd reduction(+ : state, adjoint)
-    for (std::size_t i = 0; i < grid.nx; ++i)
-    {
-      state += line[2 * i] * line[2 * i];
-      adjoint += line[2 * i + 1] * line[2 * i + 1];
-    }
-    return {state, adjoint};
+    return matrix.n_fields() == 1 ? PerField{sum_of_squares(line, line_size()), 0}
+                                  : squares_of_pairs(line, matrix.grid.nx);
   }
 
   bool
   BalancedSystem::import_start(const double *state, const double *adjoint, double *solution) const
   {
+    const std::size_t nx = matrix.grid.nx;
     const auto add_line = [&](std::size_t j, std::valarray<double> &sums)
     {
-      sums[0] += sum_of_magnitudes(state + j * grid.nx, grid.nx);
-      if (target)
-        sums[0] += s * sum_of_magnitudes(adjoint + j * grid.nx, grid.nx);
+      sums[0] += sum_of_magnitudes(state + j * nx, nx);
+      if (matrix.n_fields() == 2)
+        sums[0] += matrix.s * sum_of_magnitudes(adjoint + j * nx, nx);
     };
     if (!std::isnormal(scale * lines().sum(1, add_line)[0]))
       return false;
-
-    lines().for_each(
-        [&](std::size_t j)
-        {
-          for (std::size_t node = j * grid.nx; node < (j + 1) * grid.nx; ++node)
-          {
-            solution[n_fields() * node] = scale * state[node];
-            if (target)
-              solution[2 * node + 1] = scale * adjoint[node] * s;
-          }
-        });
+    lines().for_each([&](std::size_t j)
+                     { add_fields(j, state, adjoint, 0, solution + j * line_size()); });
     return true;
   }
 
@@ -230,18 +155,42 @@ namespace mlqs::detail
   {
     const auto copy_line = [&](std::size_t j, std::valarray<double> &sums)
     {
-      const std::size_t stride = n_fields();
+      const std::size_t nx = matrix.grid.nx;
+      const std::size_t stride = matrix.n_fields();
       for (std::size_t field = 0; field < stride; ++field)
       {
         const double *const source = solution + j * line_size() + field;
-        double *const line = (field == 0 ? state : adjoint) + j * grid.nx;
+        double *const line = (field == 0 ? state : adjoint) + j * nx;
         const double unscale = 1 / scale;
-        const double unbalance = field == 0 ? 1 : 1 / s;
-        for (std::size_t i = 0; i < grid.nx; ++i)
+        const double unbalance = field == 0 ? 1 : 1 / matrix.s;
+        for (std::size_t i = 0; i < nx; ++i)
           line[i] = source[stride * i] * unbalance * unscale;
-        sums[0] += sum_of_magnitudes(line, grid.nx);
+        sums[0] += sum_of_magnitudes(line, nx);
       }
     };
     return std::isfinite(lines().sum(1, copy_line)[0]);
+  }
+
+  ResidualNorms compute_residual(const OptimalitySystem &system,
+                                 const double *load,
+                                 const double *target,
+                                 const double *state,
+                                 const double *adjoint,
+                                 double *load_defect,
+                                 double *target_defect,
+                                 unsigned int n_threads)
+  {
+    const BalancedOperator matrix(
+        system, system.structure.control ? 1 / std::sqrt(2 * system.beta) : 0, n_threads);
+    const BalancedSystem balanced(matrix, load, target);
+    WorkVector solution(matrix.size());
+    WorkVector defect(matrix.size());
+    balanced.import_start(state, adjoint, solution.data());
+    const ResidualNorms norms{balanced.residual(solution.data(), defect.data()),
+                              balanced.rounding_floor(solution.data())};
+    // The right-hand sides are scaled and balanced as the fields are.
+    if (system.ranks().any(load_defect != nullptr))
+      balanced.export_solution(defect.data(), load_defect, target_defect);
+    return norms;
   }
 } // namespace mlqs::detail

@@ -34,12 +34,13 @@ namespace mlqs::detail
       const std::size_t n = system.line_size();
       const std::size_t n_older = basis.size() - 1;
       Direction &newest = basis.back();
+      system.matrix.look_at(newest.vector.data());
       const std::valarray<double> products =
           system.lines().sum(basis.size() + 1,
                              [&](std::size_t j, std::valarray<double> &sums)
                              {
-                               system.multiply_line(j, newest.vector.data(), newest.image.data());
-                               const double *const image = newest.image.data() + j * n;
+                               double *const image = newest.image.data() + j * n;
+                               system.matrix.multiply_line(j, image);
                                for (std::size_t k = 0; k < basis.size(); ++k)
                                  sums[k] += dot(image, basis[k].image.data() + j * n, n);
                                sums[basis.size()] += dot(image, residual + j * n, n);
@@ -99,8 +100,8 @@ namespace mlqs::detail
                       double *residual)
   {
     const std::size_t size = system.size();
-    const std::size_t max_directions =
-        std::clamp<std::size_t>(basis_bytes / (2 * size * sizeof(double)), 4, 50);
+    const std::size_t max_directions = std::clamp<std::size_t>(
+        basis_bytes / (2 * sizeof(double) * system.matrix.global_size()), 4, 50);
     std::vector<Direction> basis;
     const double initial = rule.history().back();
     rule.start_cycle(initial);

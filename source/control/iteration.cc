@@ -1,299 +1,170 @@
 #include "control/iteration.h"
 
-#include <mlqs/exceptions.h>
-
+#include "base/text.h"
 #include "control/gmres.h"
-#include "control/preconditioners.h"
 #include "control/refinement.h"
 #include "control/symmetric_methods.h"
-#include "grid/work_vector.h"
 
-#include <chrono>
 #include <cmath>
-#include <optional>
-#include <sstream>
 
 namespace mlqs::detail
 {
   namespace
   {
-    using Clock = std::chrono::steady_clock;
-
     /// A higher floor means a solution so large that the matrix is singular to working precision.
     constexpr double highest_credible_floor = 1e-2;
 
-    double seconds_since(Clock::time_point start)
-    {
-      return std::chrono::duration<double>(Clock::now() - start).count();
-    }
-
-    std::string two_digits(double number)
-    {
-      std::ostringstream text;
-      text.imbue(std::locale::classic());
-      text.precision(2);
-      text << number;
-      return text.str();
-    }
-
-    class Iteration
-    {
-    public:
-      Iteration(const BalancedSystem &system,
-                const SolverSettings &settings,
-                const PreconditionerFactory &make,
-                Observer &observer)
-          : system(system)
-          , settings(settings)
-          , make(make)
-          , observer(observer)
-          , strategy(system, settings)
-          , solution(system.size())
-          , residual(system.size())
-      {
-        report.method = to_string(strategy.method());
-        report.preconditioner = strategy.preconditioner_name();
-      }
-
-      SolveReport run(double *state, double *adjoint, Goal goal)
-      {
-        if (system.right_hand_side_norm() == 0)
-          report.converged = true;
-        else if (!std::isfinite(system.right_hand_side_norm()))
-        {
-          report.residual = NAN;
-          report.diagnosis = "The right-hand side is not finite: scale the data down.";
-        }
-        else
-        {
-          start_from(state, adjoint);
-          if (build_preconditioner())
-            strategy.method() == Method::direct ? apply_once() : run_cycles(goal);
-        }
-
-        if (!system.export_solution(solution.data(), state, adjoint) && report.converged)
-        {
-          report.converged = false;
-          report.diagnosis = "The solution is too large for double precision: scale the data down.";
-        }
-        if (report.residual_history.empty())
-          report.residual_history = {report.residual};
-        return report;
-      }
-
-    private:
-      void start_from(const double *state, const double *adjoint)
-      {
-        if (strategy.method() != Method::direct &&
-            system.import_start(state, adjoint, solution.data()))
-        {
-          report.residual = system.residual(solution.data(), residual.data());
-          // Round-off in cancelling a start this far off would cost more than it can save.
-          if (report.residual < 1e3)
-            return;
-        }
-        start_from_zero();
-      }
-
-      void start_from_zero()
-      {
-        solution = WorkVector(system.size());
-        system.right_hand_side(residual.data());
-        report.residual = 1;
-      }
-
-      bool strengthen(const std::string &cause)
-      {
-        const std::string change = strategy.strengthen(preconditioner.max_order);
-        report.preconditioner = strategy.preconditioner_name();
-        if (!change.empty())
-          observer.note(cause + " " + change);
-        return !change.empty();
-      }
-
-      bool build_preconditioner()
-      {
-        const Clock::time_point start = Clock::now();
-        if (works_on_schur_complement(strategy.method(), system.structure) && !schur)
-          schur.emplace(system);
-        preconditioner = {}; // Two factors at once might not fit.
-        while (!preconditioner.apply && report.diagnosis.empty())
-          try
-          {
-            preconditioner = make(strategy);
-          }
-          catch (const SingularPivot &error)
-          {
-            // The formed Schur complement gives its own advice.
-            if (strategy.kind() == PreconditionerKind::schur_formed)
-              report.diagnosis = error.what();
-            else if (!strengthen(error.what()))
-              report.diagnosis = error.what() + (" " + strategy.advice());
-          }
-        report.max_order = preconditioner.max_order;
-        report.preconditioner_bytes =
-            preconditioner.bytes + (schur ? schur->mass_inverse().bytes : 0);
-        report.setup_seconds += seconds_since(start);
-        return report.diagnosis.empty();
-      }
-
-      void apply_once()
-      {
-        preconditioner.apply(residual.data(), solution.data());
-        report.residual = system.residual(solution.data(), residual.data());
-        report.iterations = 1;
-        report.residual_history = {1, report.residual};
-        report.converged = std::isfinite(report.residual) &&
-                           system.rounding_floor(solution.data()) <= highest_credible_floor;
-        if (!report.converged)
-          report.diagnosis =
-              "The factorisation is singular to working precision. " + strategy.advice();
-        else if (report.residual > settings.tolerance)
-          observer.note("The residual is " + two_digits(report.residual) +
-                        ". 'Method = direct' is not held to the tolerance; the others are.");
-      }
-
-      /// Leaves the recomputed residual in the report.
-      Verdict run_cycle(StoppingRule &rule)
-      {
-        if (rule.n_steps() > 0 || !strategy.starts_with_refinement())
-        {
-          const Verdict verdict = run_krylov_cycle(rule);
-          report.residual = system.residual(solution.data(), residual.data());
-          return verdict;
-        }
-        const Verdict verdict =
-            refinement_cycle(system, preconditioner.apply, rule, solution.data(), residual.data());
-        report.residual = rule.history().back();
-        if (!(report.residual < 1))
-          start_from_zero();
-        return verdict;
-      }
-
-      Verdict run_krylov_cycle(StoppingRule &rule)
-      {
-        const LinearMap &apply = preconditioner.apply;
-        if (strategy.method() == Method::gmres)
-          return gmres_cycle(system, apply, rule, solution.data(), residual.data());
-        if (schur)
-          return control_cycle(strategy.method(), system, *schur, apply, rule, solution.data(),
-                               residual.data());
-        return forward_cycle(strategy.method(), system, apply, rule, solution.data(),
-                             residual.data());
-      }
-
-      void run_cycles(Goal goal)
-      {
-        StoppingRule rule(settings, observer, report.residual);
-        rule.goal = goal;
-        rule.expect_steps(strategy.expected_steps());
-        unsigned int n_idle_cycles = 0;
-        report.converged = report.residual == 0;
-        while (!report.converged && report.diagnosis.empty())
-        {
-          const double before = report.residual;
-          const Verdict verdict = run_cycle(rule);
-          rule.correct_residual(report.residual);
-          n_idle_cycles = report.residual < 0.99 * before ? 0 : n_idle_cycles + 1;
-
-          const bool exhausted = rule.n_steps() >= settings.max_iterations;
-          const bool stuck = verdict == Verdict::broken || n_idle_cycles >= 3;
-          const bool accurate = verdict == Verdict::accurate || report.residual == 0;
-          if ((accurate || exhausted || stuck) && residual_is_small())
-          {
-            report.converged = true;
-            if (!accurate)
-              observer.note("The residual is small enough, but the iteration ended before the "
-                            "error of each field was known to be.");
-          }
-          else if (exhausted)
-            report.diagnosis = diagnose_limit(rule);
-          else if (verdict == Verdict::slow && credible_floor() >= report.residual)
-            rule.expect_steps(strategy.expected_steps()); // No factor would do better.
-          else if (stuck || verdict == Verdict::slow)
-          {
-            const std::string cause = describe(verdict, rule);
-            if (!strengthen(cause))
-              report.diagnosis = cause + " " + strategy.advice();
-            else if (build_preconditioner())
-              rule.expect_steps(strategy.expected_steps());
-            n_idle_cycles = 0;
-          }
-        }
-        report.iterations = rule.n_steps();
-        report.residual_history = rule.history();
-        observer.progress("Solving", 1);
-      }
-
-      double credible_floor() const
-      {
-        const double floor = system.rounding_floor(solution.data());
-        return floor <= highest_credible_floor ? floor : 0;
-      }
-
-      bool residual_is_small()
-      {
-        if (report.residual <= settings.tolerance)
-          return true;
-        const double floor = credible_floor();
-        if (!(report.residual <= floor))
-          return false;
-        observer.note("The residual " + two_digits(report.residual) +
-                      " is above the tolerance but at round-off's floor of " + two_digits(floor) +
-                      ": double precision can do no better.");
-        return true;
-      }
-
-      std::string describe(Verdict verdict, const StoppingRule &rule) const
-      {
-        const std::string where = "the residual is " + two_digits(report.residual) + " after " +
-                                  std::to_string(rule.n_steps()) + " iterations.";
-        if (verdict == Verdict::slow)
-          return "Convergence is slow: " + where;
-        if (verdict == Verdict::exhausted)
-          return "The limit is reached: " + where;
-        if (verdict != Verdict::broken)
-          return "The iteration stagnates: " + where;
-        return (strategy.method() == Method::gmres
-                    ? "The preconditioner gives no finite correction: "
-                    : "The preconditioner is not positive definite: ") +
-               where;
-      }
-
-      std::string diagnose_limit(const StoppingRule &rule) const
-      {
-        const std::vector<double> &history = rule.history();
-        const bool falling = history.back() < 0.1 * history[rule.n_steps() / 2];
-        return describe(Verdict::exhausted, rule) + " " +
-               (falling || rule.n_steps() < 10 ? "Raise 'Maximum iterations'. " : "") +
-               (rule.n_steps() >= 10 || settings.max_order > 0 ? strategy.advice()
-                                                               : "Its default is 200.");
-      }
-
-      const BalancedSystem &system;
-      const SolverSettings &settings;
-      const PreconditionerFactory &make;
-      Observer &observer;
-      Strategy strategy;
-      WorkVector solution;
-      WorkVector residual;
-      std::optional<SchurComplement> schur;
-      ApproximateInverse preconditioner;
-      SolveReport report;
-    };
+    /// `Method = direct` gives a useful approximation below this residual.
+    constexpr double highest_useful_residual = 0.1;
   } // namespace
 
-  SolveReport iterate(const BalancedSystem &system,
-                      const SolverSettings &settings,
-                      const PreconditionerFactory &make,
-                      Observer &observer,
-                      double *state,
-                      double *adjoint,
-                      Goal goal)
+  Iteration::Iteration(const BalancedSystem &system,
+                       Preconditioning &preconditioning,
+                       Observer &observer,
+                       double *solution,
+                       bool has_start)
+      : system(system)
+      , preconditioning(preconditioning)
+      , observer(observer)
+      , solution(solution)
+      , defect(system.size())
   {
-    const Clock::time_point start = Clock::now();
-    SolveReport report = Iteration(system, settings, make, observer).run(state, adjoint, goal);
-    report.solve_seconds = seconds_since(start) - report.setup_seconds;
-    return report;
+    report.residual = has_start ? system.residual(solution, defect.data()) : 1;
+    if (!has_start)
+      system.right_hand_side(defect.data());
+    // Round-off in cancelling a start this far off would cost more than it can save.
+    else if (!(report.residual < 1e3) || plan().method == Method::direct)
+      start_from_zero();
+    report.residual_history = {report.residual};
+  }
+
+  void Iteration::start_from_zero()
+  {
+    std::fill_n(solution, system.size(), 0.0);
+    system.right_hand_side(defect.data());
+    report.residual = 1;
+  }
+
+  void Iteration::run(const SolverSettings &settings, Goal goal)
+  {
+    report.converged = false;
+    if (build_preconditioner())
+      plan().method == Method::direct ? apply_once() : run_cycles(settings, goal);
+  }
+
+  bool Iteration::build_preconditioner()
+  {
+    report.diagnosis = preconditioning.build();
+    return report.diagnosis.empty();
+  }
+
+  void Iteration::apply_once()
+  {
+    preconditioning.inverse().apply(defect.data(), solution);
+    report.residual = system.residual(solution, defect.data());
+    report.iterations = 1;
+    report.residual_history = {1, report.residual};
+    if (!std::isfinite(report.residual) ||
+        !(system.rounding_floor(solution) <= highest_credible_floor))
+      report.diagnosis = "The factorisation is singular to working precision. " + plan().advice();
+    else if (report.residual >= highest_useful_residual)
+      report.diagnosis = "One application of the factor leaves a residual of " +
+                         to_text(report.residual, 2) + ". " + plan().advice();
+    report.converged = report.diagnosis.empty();
+  }
+
+  /// Leaves the recomputed residual in the report.
+  Verdict Iteration::run_cycle(StoppingRule &rule)
+  {
+    const ApproximateInverse &inverse = preconditioning.inverse();
+    if (rule.n_steps() == 0 && plan().starts_with_refinement())
+    {
+      const Verdict verdict =
+          refinement_cycle(system, inverse.apply, rule, solution, defect.data());
+      report.residual = rule.history().back();
+      if (!(report.residual < 1))
+        start_from_zero();
+      return verdict;
+    }
+    const Verdict verdict =
+        plan().method == Method::gmres
+            ? gmres_cycle(system, inverse.apply, rule, solution, defect.data())
+            : symmetric_cycle(system, plan(), inverse, rule, solution, defect.data());
+    report.residual = system.residual(solution, defect.data());
+    return verdict;
+  }
+
+  void Iteration::run_cycles(const SolverSettings &settings, Goal goal)
+  {
+    StoppingRule rule(settings, goal, observer, report.residual_history);
+    rule.expect_steps(preconditioning.expected_steps());
+    unsigned int n_idle_cycles = 0;
+    errors_are_known = report.converged = report.residual == 0;
+    while (!report.converged && report.diagnosis.empty())
+    {
+      const double before = report.residual;
+      const Verdict verdict = run_cycle(rule);
+      rule.correct_residual(report.residual);
+      n_idle_cycles = report.residual < 0.99 * before ? 0 : n_idle_cycles + 1;
+
+      const bool exhausted = rule.n_steps() >= settings.max_iterations;
+      const bool stuck = verdict == Verdict::broken || n_idle_cycles >= 3;
+      errors_are_known = verdict == Verdict::accurate || report.residual == 0;
+      if ((errors_are_known || exhausted || stuck) && residual_is_small(settings.tolerance))
+        report.converged = true;
+      else if (exhausted)
+        report.diagnosis = diagnose_limit(rule);
+      else if (verdict == Verdict::slow && credible_floor() >= report.residual)
+        rule.expect_steps(preconditioning.expected_steps()); // No factor would do better.
+      else if (stuck || verdict == Verdict::slow)
+      {
+        const std::string cause = describe(verdict, rule);
+        if (!preconditioning.strengthen(cause))
+          report.diagnosis = cause + " " + plan().advice();
+        else if (build_preconditioner())
+          rule.expect_steps(preconditioning.expected_steps());
+        n_idle_cycles = 0;
+      }
+    }
+    report.iterations = rule.n_steps();
+    report.residual_history = rule.history();
+    observer.progress("Solving", 1);
+  }
+
+  double Iteration::credible_floor() const
+  {
+    const double floor = system.rounding_floor(solution);
+    return floor <= highest_credible_floor ? floor : 0;
+  }
+
+  bool Iteration::residual_is_small(double tolerance)
+  {
+    accepted_floor = report.residual <= tolerance ? 0 : credible_floor();
+    return report.residual <= std::max(tolerance, accepted_floor);
+  }
+
+  std::string Iteration::describe(Verdict verdict, const StoppingRule &rule) const
+  {
+    const std::string where = "the residual is " + to_text(report.residual, 2) + " after " +
+                              std::to_string(rule.n_steps()) + " iterations.";
+    if (verdict == Verdict::slow)
+      return "Convergence is slow: " + where;
+    if (verdict == Verdict::exhausted)
+      return "The limit is reached: " + where;
+    if (verdict != Verdict::broken)
+      return "The iteration stagnates: " + where;
+    return (plan().method == Method::gmres ? "The preconditioner gives no finite correction: "
+                                           : "The preconditioner is not positive definite: ") +
+           where;
+  }
+
+  std::string Iteration::diagnose_limit(const StoppingRule &rule) const
+  {
+    const std::vector<double> &history = rule.history();
+    const bool falling = history.back() < 0.1 * history[rule.n_steps() / 2];
+    return describe(Verdict::exhausted, rule) + " " +
+           (falling || rule.n_steps() < 10 ? "Raise 'Maximum iterations'. " : "") +
+           (rule.n_steps() >= 10 || plan().settings.max_order > 0 ? plan().advice()
+                                                                  : "Its default is 200.");
   }
 } // namespace mlqs::detail

@@ -1,26 +1,54 @@
 #pragma once
 
-#include "base/observer.h"
-#include "control/solve_report.h"
+#include <mlqs/control/solve_report.h>
+
+#include "control/preconditioning.h"
 #include "control/stopping_rule.h"
-#include "control/strategy.h"
+#include "grid/work_vector.h"
 
 namespace mlqs::detail
 {
-  /// Builds the preconditioner for the strategy as it stands: an approximate inverse of S if
-  /// works_on_schur_complement(), else of the balanced system. May throw SingularPivot.
-  using PreconditionerFactory = std::function<ApproximateInverse(const Strategy &)>;
+  /// Runs cycles of the planned method until the rule is met, and strengthens the preconditioner
+  /// if they are slow. After each cycle the residual is recomputed from the matrices.
+  class Iteration
+  {
+  public:
+    /// Works on `solution`, which is zero unless `has_start`.
+    Iteration(const BalancedSystem &system,
+              Preconditioning &preconditioning,
+              Observer &observer,
+              double *solution,
+              bool has_start);
 
-  /**
-   * Solves from the start in `state` and `adjoint` (null in a forward problem), and checks the
-   * result against the matrices. If the preconditioner is weak or cannot be built, the strategy is
-   * strengthened and `make` is called again; with `amg` or `umfpack` in the settings it never is.
-   */
-  SolveReport iterate(const BalancedSystem &system,
-                      const SolverSettings &settings,
-                      const PreconditionerFactory &make,
-                      Observer &observer,
-                      double *state,
-                      double *adjoint,
-                      Goal goal = Goal::residual_and_errors);
+    /// May be called again with a smaller tolerance.
+    void run(const SolverSettings &settings, Goal goal);
+
+    const double *residual() const { return defect.data(); }
+
+    SolveReport report;
+
+    /// Round-off's floor if the residual stopped there, above the tolerance; else zero.
+    double accepted_floor = 0;
+
+    /// The estimated error of each field was small enough when the iteration ended.
+    bool errors_are_known = false;
+
+  private:
+    void start_from_zero();
+    bool build_preconditioner();
+    void apply_once();
+    void run_cycles(const SolverSettings &settings, Goal goal);
+    Verdict run_cycle(StoppingRule &rule);
+    double credible_floor() const;
+    bool residual_is_small(double tolerance);
+    std::string describe(Verdict verdict, const StoppingRule &rule) const;
+    std::string diagnose_limit(const StoppingRule &rule) const;
+    const PreconditionerPlan &plan() const { return preconditioning.plan(); }
+
+    const BalancedSystem &system;
+    Preconditioning &preconditioning;
+    Observer &observer;
+    double *solution;
+    WorkVector defect;
+  };
 } // namespace mlqs::detail

@@ -1,10 +1,9 @@
 #pragma once
 
-#include <mlqs/grid_shape.h>
+#include <mlqs/control/solve_report.h>
 
 #include "base/observer.h"
-#include "control/solve_report.h"
-#include "control/solver_settings.h"
+#include "control/optimality_system.h"
 
 #include <deal.II/lac/sparse_matrix.h>
 #include <deal.II/lac/vector.h>
@@ -39,6 +38,8 @@ namespace mlqs::detail
     const dealii::Vector<double> &target;
     const dealii::Vector<double> &load;
   };
+
+  OptimalitySystem convert(const ControlSystem &system);
 
   /// Solves from the start in `state`. A failure to converge is reported, not thrown.
   SolveReport solve(const ForwardSystem &system,

@@ -8,21 +8,22 @@ namespace mlqs::detail
 {
   namespace
   {
-    /// The estimated relative error of each field may be this many tolerances. The promise is a
-    /// hundred, which leaves a factor of ten for the estimate's own error.
-    constexpr double error_allowance = 10;
+    /// An estimated error must be ten times smaller than promised, as it may be off itself.
+    constexpr double error_allowance = promised_tolerances / 10;
 
     /// A field that is smaller than this share of the other is taken to be zero.
     constexpr double negligible_share = 1e-16;
   } // namespace
 
   StoppingRule::StoppingRule(const SolverSettings &settings,
+                             Goal goal,
                              Observer &observer,
-                             double initial_residual)
-      : tolerance(settings.tolerance)
+                             std::vector<double> history)
+      : goal(goal)
+      , tolerance(settings.tolerance)
       , max_steps(settings.max_iterations)
       , observer(observer)
-      , residuals{initial_residual}
+      , residuals(std::move(history))
       , error{std::numeric_limits<double>::infinity(), std::numeric_limits<double>::infinity()}
   {
   }

@@ -1,12 +1,18 @@
 #pragma once
 
+#include <mlqs/precondition/solver_settings.h>
+
 #include "base/observer.h"
 #include "control/balanced_system.h"
+#include "grid/approximate_inverse.h"
 
 #include <vector>
 
 namespace mlqs::detail
 {
+  /// Without a warning, the relative errors of u and f are at most this many times the tolerance.
+  constexpr double promised_tolerances = 100;
+
   /// What a Krylov method knows after a step.
   struct Step
   {
@@ -43,9 +49,11 @@ namespace mlqs::detail
   class StoppingRule
   {
   public:
-    StoppingRule(const SolverSettings &settings, Observer &observer, double initial_residual);
-
-    Goal goal = Goal::residual_and_errors;
+    /// `history` holds the residuals so far, the initial one at least.
+    StoppingRule(const SolverSettings &settings,
+                 Goal goal,
+                 Observer &observer,
+                 std::vector<double> history);
 
     /// A new preconditioner, which is called slow if it will need more than `expected` steps for
     /// eight digits. With zero it never is.
@@ -68,6 +76,7 @@ namespace mlqs::detail
     bool errors_are_small(const Step &step) const;
     bool is_slow() const;
 
+    const Goal goal;
     const double tolerance;
     const unsigned int max_steps;
     Observer &observer;

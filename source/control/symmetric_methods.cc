@@ -1,10 +1,14 @@
 #include "control/symmetric_methods.h"
 
+#include <mlqs/precondition/preconditioners.h>
+
 #include "grid/work_vector.h"
+#include "precondition/schur_complement.h"
 
 #include <deal.II/lac/solver_cg.h>
 #include <deal.II/lac/solver_minres.h>
 #include <deal.II/lac/vector.h>
+#include <deal.II/lac/vector_memory.templates.h>
 
 #include <cmath>
 
@@ -12,13 +16,56 @@ namespace mlqs::detail
 {
   namespace
   {
-    using Vector = dealii::Vector<double>;
+    /// This rank's part of a vector. Its sums run over all ranks.
+    class Vector : public dealii::Vector<double>
+    {
+    public:
+      using Base = dealii::Vector<double>;
+      using Base::operator=;
+
+      explicit Vector(std::size_t size = 0, const Ranks &ranks = Ranks::alone())
+          : Base(size)
+          , ranks(&ranks)
+      {
+      }
+
+      void reinit(const Vector &other, bool omit_zeroing = false)
+      {
+        Base::reinit(other, omit_zeroing);
+        ranks = other.ranks;
+      }
+
+      double operator*(const Vector &other) const
+      {
+        return ranks->total(dot(data(), other.data(), size()));
+      }
+      double l2_norm() const { return std::sqrt(*this * *this); }
+      bool all_zero() const { return l2_norm() == 0; }
+
+      double add_and_dot(double factor, const Vector &term, const Vector &other)
+      {
+        add_multiple(data(), factor, term.data(), size());
+        return *this * other;
+      }
+
+    private:
+      const Ranks *ranks;
+    };
+
+    using VectorMap = std::function<void(Vector &result, const Vector &source)>;
+
+    template <typename Preconditioner>
+    VectorMap as_map(const Preconditioner &preconditioner)
+    {
+      return [preconditioner](Vector &result, const Vector &source)
+      { preconditioner.vmult(result, source); };
+    }
 
     /// A symmetric system whose solution gives the correction to that of the balanced one.
     struct CorrectionProblem
     {
       LinearMap matrix;
-      LinearMap preconditioner;
+      VectorMap preconditioner;
       LinearMap to_balanced;
       Vector right_hand_side;
       Vector start;
@@ -38,21 +85,24 @@ namespace mlqs::detail
 
     struct DefinitePreconditioner
     {
-      const LinearMap &map;
+      const VectorMap &map;
       void vmult(Vector &result, const Vector &source) const
       {
-        map(source.data(), result.data());
-        const double energy = dot(source.data(), result.data(), source.size());
+        map(result, source);
+        const double energy = source * result;
         if (!std::isfinite(energy) || energy < 0)
           throw Breakdown();
       }
     };
 
     /// Carries each iterate over to the balanced system and has the rule judge it there.
-    class Follower : public dealii::SolverControl
+    class BalancedControl : public dealii::SolverControl
     {
     public:
-      Follower(const BalancedSystem &system, StoppingRule &rule, double *solution, double *residual)
+      BalancedControl(const BalancedSystem &system,
+                      StoppingRule &rule,
+                      double *solution,
+                      double *residual)
           : system(system)
           , rule(rule)
           , solution(solution)
@@ -61,7 +111,7 @@ namespace mlqs::detail
       {
       }
 
-      /// A solver stops once all its listeners agree, so this leaves the decision to follow().
+      /// A solver stops once all its listeners agree, so this leaves the decision to judge().
       State check(unsigned int /*step*/, double /*value*/) override { return success; }
 
       Verdict start(double own_residual)
@@ -71,9 +121,10 @@ namespace mlqs::detail
         return Verdict::proceed;
       }
 
-      Verdict follow(double own_residual, const double *correction)
+      Verdict judge(double own_residual, const double *correction)
       {
-        if (!std::isfinite(own_residual + dot(correction, correction, system.size())))
+        if (!std::isfinite(own_residual + system.matrix.matrices.ranks().total(
+                                              dot(correction, correction, system.size()))))
           return Verdict::broken;
         Step step = move_to(correction);
         step.residual = system.residual(solution, residual);
@@ -86,7 +137,8 @@ namespace mlqs::detail
           own_at_best = own_residual;
         }
         const Verdict verdict = rule.judge(step, improved ? 0 : system.rounding_floor(solution));
-        // Round-off has parted the method's residual from the true one.
+        // The method's own residual falls while the true one does not: round-off has set them
+        // apart.
         const bool parted = own_residual <= 1e-2 * own_at_best && !improved;
         return verdict == Verdict::proceed && (parted || own_residual == 0) ? Verdict::restart
                                                                             : verdict;
@@ -122,26 +174,27 @@ namespace mlqs::detail
     };
 
     template <typename Solver>
-    Verdict run(CorrectionProblem &problem, Follower &follower, std::size_t balanced_size)
+    Verdict run(CorrectionProblem &problem, BalancedControl &control, std::size_t balanced_size)
     {
       // The default pool would hold on to its vectors for the rest of the program.
       dealii::PrimitiveVectorMemory<Vector> memory;
-      Solver solver(follower, memory);
+      Solver solver(control, memory);
       WorkVector correction(balanced_size);
       Verdict verdict = Verdict::broken;
       solver.connect(
           [&](unsigned int step, double own_residual, const Vector &iterate)
           {
             if (step == 0 && own_residual > 0)
-              verdict = follower.start(own_residual);
+              verdict = control.start(own_residual);
             else
             {
               if (step == 0)
-                follower.start(1);
+                control.start(1);
               problem.to_balanced(iterate.data(), correction.data());
-              verdict = follower.follow(own_residual, correction.data());
+              verdict = control.judge(own_residual, correction.data());
             }
-            return verdict == Verdict::proceed ? Follower::iterate : Follower::success;
+            return verdict == Verdict::proceed ? BalancedControl::iterate
+                                               : BalancedControl::success;
           });
       try
       {
@@ -155,63 +208,70 @@ namespace mlqs::detail
       return verdict;
     }
 
-    Verdict run(Method method,
-                CorrectionProblem problem,
-                const BalancedSystem &system,
-                StoppingRule &rule,
-                double *solution,
-                double *residual)
+    CorrectionProblem forward_problem(const BalancedOperator &matrix,
+                                      const ApproximateInverse &inverse,
+                                      const double *residual)
     {
-      Follower follower(system, rule, solution, residual);
-      return method == Method::cg
-                 ? run<dealii::SolverCG<Vector>>(problem, follower, system.size())
-                 : run<dealii::SolverMinRes<Vector>>(problem, follower, system.size());
+      const std::size_t n = matrix.size();
+      const Vector zero(n, *matrix.grid.ranks);
+      CorrectionProblem problem{
+          [&matrix](const double *source, double *result)
+          { matrix.diagonal_block(0).stiffness->vmult(result, source, matrix.n_threads); },
+          [&inverse](Vector &result, const Vector &source)
+          { inverse.apply(source.data(), result.data()); },
+          [n](const double *source, double *result) { std::copy_n(source, n, result); }, zero,
+          zero};
+      std::copy_n(residual, n, problem.right_hand_side.data());
+      return problem;
     }
 
-    CorrectionProblem schur_problem(const BalancedSystem &system,
-                                    const SchurComplement &schur,
-                                    const LinearMap &schur_inverse,
+    CorrectionProblem schur_problem(const BalancedOperator &matrix,
+                                    const PreconditionerPlan &plan,
+                                    const ApproximateInverse &schur_inverse,
                                     const double *residual)
     {
-      const std::size_t n = system.grid.n_nodes();
-      CorrectionProblem problem{[&schur](const double *source, double *result)
-                                { schur.multiply(source, result); },
-                                schur_inverse,
-                                [&schur, data = std::vector<double>(residual, residual + 2 * n)](
-                                    const double *adjoint, double *result)
-                                { schur.recover(data.data(), adjoint, result); },
-                                Vector(n), Vector(n)};
+      const SchurComplement schur(matrix, plan);
+      PreconditionSchur preconditioner;
+      preconditioner.initialize(schur_inverse, matrix);
+      const Vector zero(matrix.grid.n_nodes(), *matrix.grid.ranks);
+      CorrectionProblem problem{
+          [schur](const double *source, double *result) { schur.multiply(source, result); },
+          as_map(preconditioner),
+          [schur, data = std::vector<double>(residual, residual + matrix.size())](
+              const double *adjoint, double *result)
+          { schur.recover(data.data(), adjoint, result); },
+          zero, zero};
       schur.reduce(residual, problem.right_hand_side.data());
       return problem;
     }
 
     /// [2 beta M, 0, -M; 0, M, K^T; -M, K, 0] (f, u, lambda) = (0, b, d)
-    CorrectionProblem saddle_point_problem(const BalancedSystem &system,
-                                           const SchurComplement &schur,
-                                           const LinearMap &schur_inverse,
+    CorrectionProblem saddle_point_problem(const BalancedOperator &matrix,
+                                           const PreconditionerPlan &plan,
+                                           const ApproximateInverse &schur_inverse,
                                            const double *residual)
     {
-      const std::size_t n = system.grid.n_nodes();
-      const double s = system.s;
-      CorrectionProblem problem{{}, {}, {}, Vector(3 * n), Vector(3 * n)};
-      problem.matrix = [n, s, mass = system.observation_mass.product(system.n_threads),
-                        k = system.stiffness.product(system.n_threads),
-                        kt = system.stiffness.transposed_product(system.n_threads)](
-                           const double *source, double *result)
+      const std::size_t n = matrix.grid.n_nodes();
+      const double s = matrix.s;
+      PreconditionBlockDiagonal preconditioner;
+      preconditioner.initialize(schur_inverse, matrix, plan);
+      const Vector zero(3 * n, *matrix.grid.ranks);
+      CorrectionProblem problem{{}, as_map(preconditioner), {}, zero, zero};
+      problem.matrix = [n, s, &matrix](const double *source, double *result)
       {
-        WorkVector work(n);
-        mass(source + n, result + n);
-        kt(source + 2 * n, work.data());
-        add_multiple(result + n, 1, work.data(), n);
-        k(source + n, result + 2 * n);
-        mass(source, work.data());
-        add_multiple(result + 2 * n, -1, work.data(), n);
-        mass(source + 2 * n, result);
-        for (std::size_t i = 0; i < n; ++i)
-          result[i] = work[i] / (s * s) - result[i];
+        const auto add =
+            [&](std::size_t row, std::size_t column, const GridMatrix &block, double factor)
+        { block.vmult_add(result + row * n, source + column * n, factor, matrix.n_threads); };
+        const GridMatrix &k = *matrix.diagonal_block(0).stiffness;
+        const GridMatrix &m = *matrix.diagonal_block(0).observation_mass;
+        std::fill_n(result, 3 * n, 0.0);
+        add(0, 0, m, 1 / (s * s));
+        add(0, 2, m, -1);
+        add(1, 1, m, 1);
+        add(1, 2, k.transposed(), 1);
+        add(2, 0, m, -1);
+        add(2, 1, k, 1);
       };
-      problem.preconditioner =
-          block_diagonal_inverse(schur.mass_inverse(), {schur_inverse, {}}, s, n).apply;
       problem.to_balanced = [n, s](const double *source, double *result)
       {
         for (std::size_t i = 0; i < n; ++i)
@@ -230,40 +290,30 @@ namespace mlqs::detail
       }
       // SolverMinRes divides by the first Lanczos diagonal, which (0, 0, d) makes zero. Starting
       // from the adjoint of that right-hand side does not.
-      if (s * s * dot(target, target, n) < 1e-60 * dot(load, load, n))
+      const Ranks &ranks = *matrix.grid.ranks;
+      if (s * s * ranks.total(dot(target, target, n)) < 1e-60 * ranks.total(dot(load, load, n)))
       {
-        schur_inverse(load, problem.start.data() + 2 * n);
+        schur_inverse.apply(load, problem.start.data() + 2 * n);
         problem.start *= -1;
       }
       return problem;
     }
   } // namespace
 
-  Verdict forward_cycle(Method method,
-                        const BalancedSystem &system,
-                        const LinearMap &preconditioner,
-                        StoppingRule &rule,
-                        double *solution,
-                        double *residual)
+  Verdict symmetric_cycle(const BalancedSystem &system,
+                          const PreconditionerPlan &plan,
+                          const ApproximateInverse &inverse,
+                          StoppingRule &rule,
+                          double *solution,
+                          double *residual)
   {
-    const std::size_t n = system.size();
-    return run(method,
-               {system.stiffness.product(system.n_threads), preconditioner,
-                [n](const double *source, double *result) { std::copy_n(source, n, result); },
-                Vector(residual, residual + n), Vector(n)},
-               system, rule, solution, residual);
-  }
-
-  Verdict control_cycle(Method method,
-                        const BalancedSystem &system,
-                        const SchurComplement &schur,
-                        const LinearMap &schur_inverse,
-                        StoppingRule &rule,
-                        double *solution,
-                        double *residual)
-  {
-    const auto pose = method == Method::cg ? schur_problem : saddle_point_problem;
-    return run(method, pose(system, schur, schur_inverse, residual), system, rule, solution,
-               residual);
+    const bool is_cg = plan.method == Method::cg;
+    CorrectionProblem problem =
+        plan.works_on_schur_complement()
+            ? (is_cg ? schur_problem : saddle_point_problem)(system.matrix, plan, inverse, residual)
+            : forward_problem(system.matrix, inverse, residual);
+    BalancedControl control(system, rule, solution, residual);
+    return is_cg ? run<dealii::SolverCG<Vector>>(problem, control, system.size())
+                 : run<dealii::SolverMinRes<Vector>>(problem, control, system.size());
   }
 } // namespace mlqs::detail

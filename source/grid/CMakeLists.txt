@@ -1,2 +1,3 @@
-mlqs_add_layer(grid.cc grid_matrix.cc stencil_algebra.cc)
-mlqs_vectorize(grid_matrix.cc stencil_algebra.cc)
+mlqs_add_layer(
+  balanced_operator.cc grid.cc grid_matrix.cc line_loop.cc line_product.cc stencil_algebra.cc)
+mlqs_vectorize(grid_matrix.cc line_loop.cc line_product.cc stencil_algebra.cc)

@@ -1,30 +1,34 @@
 #include "grid/grid_matrix.h"
 
-#include "base/parallel.h"
+#include "grid/line_loop.h"
+#include "grid/line_product.h"
 
 #include <algorithm>
+#include <cmath>
 #include <cstring>
 
 namespace mlqs::detail
 {
   namespace
   {
-    /// result += factor * (the tridiagonal matrix with these three diagonals) * source.
-    MLQS_SIMD_CLONES void add_tridiagonal_product(double *__restrict result,
-                                                  double factor,
-                                                  const double *diagonals,
-                                                  const double *source,
-                                                  std::size_t n)
+    /// Up to the round-off of assembly, which is relative to the two diagonal entries.
+    bool is_symmetric(const GridMatrix &matrix, std::size_t line, std::size_t place)
     {
-      const double *const left = diagonals;
-      const double *const centre = left + n;
-      const double *const right = centre + n;
-      result[0] += factor * (centre[0] * source[0] + (n > 1 ? right[0] * source[1] : 0));
-      for (std::size_t i = 1; i + 1 < n; ++i)
-        result[i] +=
-            factor * (left[i] * source[i - 1] + centre[i] * source[i] + right[i] * source[i + 1]);
-      if (n > 1)
-        result[n - 1] += factor * (left[n - 1] * source[n - 2] + centre[n - 1] * source[n - 1]);
+      const Grid &grid = matrix.grid;
+      const std::size_t j = line % grid.ny + place / 3 % 3 - 1;
+      const std::size_t k = line / grid.ny + place / 9 - (grid.dimension == 3 ? 1 : 0);
+      if (j >= grid.ny || k >= grid.planes.size())
+        return true;
+      const double *const row = matrix.line(line) + (place % 3 == 0);
+      const double *const other = matrix.line(j + grid.ny * k) + (place % 3 == 2);
+      const std::size_t centre = grid.place(0, 0) * grid.nx;
+      const std::size_t mirrored = (grid.stencil_size() - 1 - place) * grid.nx;
+      for (std::size_t i = 0; i + (place % 3 != 1) < grid.nx; ++i)
+        if (const double difference = row[place * grid.nx + i] - other[mirrored + i];
+            difference != 0 && std::abs(difference) > 1e-13 * std::sqrt(std::abs(row[centre + i])) *
+                                                          std::sqrt(std::abs(other[centre + i])))
+          return false;
+      return true;
     }
   } // namespace
 
@@ -66,6 +70,15 @@ namespace mlqs::detail
   {
   }
 
+  bool GridMatrix::is_nearly_symmetric() const
+  {
+    bool agrees = true;
+    for (std::size_t line = 0; line < lines.size() && agrees; ++line)
+      for (std::size_t place = 0; place < grid.place(0, 0); ++place)
+        agrees = agrees && is_symmetric(*this, line, place);
+    return !grid.ranks->any(!agrees);
+  }
+
   bool GridMatrix::is_zero() const
   {
     return !grid.ranks->any(std::any_of(
@@ -77,14 +90,7 @@ namespace mlqs::detail
                                     double factor,
                                     double *result) const
   {
-    if (is_zero(index))
-      return;
-    const int reach = grid.dimension == 3 ? 1 : 0;
-    for (int dz = -reach; dz <= reach; ++dz)
-      for (int dy = -1; dy <= 1; ++dy)
-        if (const double *const neighbour = source.at(index, dy, dz))
-          add_tridiagonal_product(result, factor, lines[index] + grid.place(-1, dy, dz) * grid.nx,
-                                  neighbour, grid.nx);
+    add_field_product(*this, index, source, 0, 1, factor, false, result);
   }
 
   void GridMatrix::vmult_add(double *result,
@@ -94,12 +100,9 @@ namespace mlqs::detail
   {
     LineNeighbours neighbours(grid, 1);
     neighbours.look_at(source);
-    for_each_part({0, lines.size()}, n_threads,
-                  [&](Range part)
-                  {
-                    for (std::size_t index = part.begin; index < part.end; ++index)
-                      add_line_product(index, neighbours, factor, result + index * grid.nx);
-                  });
+    LineLoop(lines.size(), grid.nx, n_threads, *grid.ranks)
+        .for_each([&](std::size_t index)
+                  { add_line_product(index, neighbours, factor, result + index * grid.nx); });
   }
 
   void GridMatrix::vmult(double *result, const double *source, unsigned int n_threads) const

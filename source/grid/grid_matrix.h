@@ -57,9 +57,24 @@ namespace mlqs::detail
     /// Collective.
     bool is_zero() const;
 
+    /// Compares the entries within each rank, up to the round-off of assembly. Collective.
+    bool is_nearly_symmetric() const;
+
     double diagonal(std::size_t node) const
     {
       return lines[node / grid.nx][grid.place(0, 0) * grid.nx + node % grid.nx];
+    }
+
+    /// Calls visit(column, value) for the entries of a row that are not zero, in increasing order.
+    /// For one rank.
+    template <typename Visit>
+    void for_each_in_row(std::size_t node, const Visit &visit) const
+    {
+      const std::size_t first = node - 1 - grid.nx - (grid.dimension == 3 ? grid.nx * grid.ny : 0);
+      for (std::size_t place = 0; place < grid.stencil_size(); ++place)
+        if (const double value = lines[node / grid.nx][place * grid.nx + node % grid.nx];
+            value != 0)
+          visit(first + place % 3 + grid.nx * (place / 3 % 3 + grid.ny * (place / 9)), value);
     }
 
     /// result += factor * matrix * source, for two different vectors. Collective.

@@ -14,11 +14,9 @@ namespace mlqs::detail
   StencilMatrix<Number>
   shifted(const RealStencil &stiffness, const RealStencil &mass, Number shift);
 
-  /// The nodes that are read at once must lie on one grid line.
-  RealStencil transposed(const RealStencil &matrix);
-
   /// The symmetric matrix [s Mo, K^T; K, -s Mc], with the two unknowns of each node adjacent.
   RealStencil coupled(const RealStencil &stiffness,
+                      const RealStencil &stiffness_transposed,
                       const RealStencil &observation_mass,
                       const RealStencil &control_mass,
                       double s);

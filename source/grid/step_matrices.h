@@ -13,14 +13,14 @@ namespace mlqs::detail
     SharedMatrix stiffness;
 
     /// Mo and Mc. Null in a forward problem.
-    SharedMatrix observation_mass;
-    SharedMatrix control_mass;
+    SharedMatrix observation_mass{};
+    SharedMatrix control_mass{};
 
     /// C / tau, the mass matrix of the capacity over the length of the step. Null if steady.
-    SharedMatrix capacity;
+    SharedMatrix capacity{};
 
     /// The same, as it multiplies the state of the step before. It is another object than
     /// `capacity` only if that step has other nodes without unknowns.
-    SharedMatrix capacity_before;
+    SharedMatrix capacity_before{};
   };
 } // namespace mlqs::detail

@@ -2,98 +2,109 @@
 
 #include <mlqs/exceptions.h>
 
+#include "base/parallel.h"
+#include "grid/grid_matrix.h"
+
 #include <deal.II/lac/sparse_matrix.h>
 #include <deal.II/lac/trilinos_index_access.h>
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 
 #include <algorithm>
 #include <cmath>
-#include <vector>
 
 namespace mlqs::detail
 {
-  /// Sorts the entries of one row into its stencil.
-  class MatrixReference::Row
+  /// Sorts the entries of the rows of one grid line into its stencils.
+  class MatrixReference::LineReader
   {
   public:
-    Row(const GridShape &grid, const std::string &name, std::size_t node, double *stencil)
-        : node(node)
-        , nx(grid.nx)
-        , i(node % grid.nx)
+    LineReader(const Grid &grid, const std::string &name)
+        : grid(grid)
         , name(name)
-        , stencil(stencil)
+        , coefficients(grid.stencil_size() * grid.nx)
     {
-      std::fill_n(stencil, 9, 0.0);
     }
 
-    void add(std::size_t column, double value)
+    const double *read(std::size_t line, const MatrixReference &matrix)
     {
-      // The sparsity pattern may be wider than the matrix.
-      if (value == 0)
-        return;
-      if (!std::isfinite(value))
-        throw InvalidArgument(describe(column) + " is not finite.");
-      const std::size_t line_start = node - i;
-      const int dy = column < line_start ? -1 : column < line_start + nx ? 0 : 1;
-      const std::size_t x = column - line_start - dy * nx;
-      if (x >= nx || x + 1 < i || x > i + 1)
-        refuse(column);
-      stencil[3 * dy + 4 + x - i] = value;
+      first_node = (grid.planes.begin * grid.ny + line) * grid.nx;
+      std::fill(coefficients.begin(), coefficients.end(), 0.0);
+      matrix.read_line(*this);
+      return coefficients.data();
     }
 
-    const std::size_t node;
+    /// read_row(row, add) must call add(column, value) for each entry of that row.
+    template <typename ReadRow>
+    void read_rows(const ReadRow &read_row)
+    {
+      // The rows inside a line mostly list their neighbours in the same order.
+      struct Neighbour
+      {
+        std::size_t offset;
+        double *coefficients;
+      };
+      std::array<Neighbour, 32> expected;
+      for (std::size_t i = 0; i < grid.nx; ++i)
+      {
+        if (i < 2 || i + 1 == grid.nx)
+          expected.fill({0, &coefficients[grid.place(0, 0) * grid.nx]});
+        const std::size_t node = first_node + i;
+        std::size_t count = 0;
+        read_row(node,
+                 [&](std::size_t column, double value)
+                 {
+                   Neighbour &neighbour = expected[count++ % expected.size()];
+                   // The sparsity pattern may be wider than the matrix.
+                   if (value == 0)
+                     return;
+                   if (column - node != neighbour.offset || !std::isfinite(value))
+                     neighbour = {column - node,
+                                  &coefficients[find_place(node, column, value) * grid.nx]};
+                   neighbour.coefficients[i] = value;
+                 });
+      }
+    }
 
   private:
-    std::string describe(std::size_t column) const
+    std::array<std::size_t, 3> position(std::size_t node) const
     {
-      return "Entry (" + std::to_string(node) + ", " + std::to_string(column) + ") of the " + name;
+      return {node % grid.nx, node / grid.nx % grid.ny, node / grid.nx / grid.ny};
     }
 
-    [[noreturn]] void refuse(std::size_t column) const
+    [[gnu::noinline]] std::size_t
+    find_place(std::size_t node, std::size_t column, double value) const
     {
-      const auto place = [this](std::size_t k)
-      { return "(" + std::to_string(k % nx) + ", " + std::to_string(k / nx) + ")"; };
-      throw StructureMismatch(
-          describe(column) + " couples the nodes " + place(node) + " and " + place(column) +
-          ", which are not neighbours on the grid. Most likely the numbering is not line by line: "
-          "call mlqs::renumber_lexicographically() before assembling. Periodic constraints and "
-          "elements of higher degree do not fit either.");
+      const auto describe = [&] {
+        return "Entry (" + std::to_string(node) + ", " + std::to_string(column) + ") of the " +
+               name;
+      };
+      if (!std::isfinite(value))
+        throw InvalidArgument(describe() + " is not finite.");
+      const auto here = position(node);
+      const auto there = position(column);
+      std::size_t place = 0;
+      for (std::size_t d = grid.dimension; d-- > 0; place = 3 * place + there[d] + 1 - here[d])
+        if (there[d] + 1 - here[d] > 2)
+          throw StructureMismatch(
+              describe() + " couples the nodes " + to_text(here) + " and " + to_text(there) +
+              ", which are not neighbours on the grid. Most likely the numbering is not line by "
+              "line: call mlqs::renumber_lexicographically() before assembling, and no other "
+              "renumbering after it. Periodic constraints and elements of higher degree do not fit "
+              "either.");
+      return place;
     }
 
-    const std::size_t nx;
-    const std::size_t i;
+    std::string to_text(const std::array<std::size_t, 3> &position) const
+    {
+      return "(" + std::to_string(position[0]) + ", " + std::to_string(position[1]) +
+             (grid.dimension == 3 ? ", " + std::to_string(position[2]) : "") + ")";
+    }
+
+    const Grid &grid;
     const std::string &name;
-    double *const stencil;
+    std::vector<double> coefficients;
+    std::size_t first_node = 0;
   };
-
-  namespace
-  {
-    /// Up to the round-off of assembly, which is relative to the two diagonal entries.
-    bool agree(const double *row, const double *other_row, int place)
-    {
-      const double difference = row[place] - other_row[8 - place];
-      return difference == 0 || std::abs(difference) <= 1e-13 * std::sqrt(std::abs(row[4])) *
-                                                            std::sqrt(std::abs(other_row[4]));
-    }
-
-    /// Reads every row, whatever the answer.
-    bool is_symmetric(const StencilMatrix<double> &matrix)
-    {
-      const auto [nx, ny] = matrix.grid;
-      // Each line has a row of zeros at both ends.
-      std::vector<double> line(9 * (nx + 2));
-      std::vector<double> below = line;
-      bool symmetric = true;
-      for (std::size_t j = 0; j < ny; ++j, line.swap(below))
-      {
-        matrix.read_rows(j * nx, 1, nx, &line[9]);
-        for (std::size_t at = 9; at <= 9 * nx && symmetric; at += 9)
-          symmetric = agree(&line[at], &below[at - 9], 0) && agree(&line[at], &below[at], 1) &&
-                      agree(&line[at], &below[at + 9], 2) && agree(&line[at], &line[at - 9], 3);
-      }
-      return symmetric;
-    }
-  } // namespace
 
   template <typename Number>
   void MatrixReference::refer_to(const dealii::SparseMatrix<Number> &matrix)
@@ -102,26 +113,34 @@ namespace mlqs::detail
       return;
     n_rows = matrix.m();
     n_columns = matrix.n();
-    read_row = [&matrix](Row &row)
+    read_line = [&matrix](LineReader &reader)
     {
-      for (auto entry = matrix.begin(row.node), end = matrix.end(row.node); entry != end; ++entry)
-        row.add(entry->column(), entry->value());
+      reader.read_rows(
+          [&matrix](std::size_t row, const auto &add)
+          {
+            auto entry = matrix.begin(row);
+            for (auto count = matrix.get_row_length(row); count > 0; --count, ++entry)
+              add(entry->column(), entry->value());
+          });
     };
   }
 
   MatrixReference::MatrixReference(const dealii::SparseMatrix<double> &matrix)
+      : address(&matrix)
   {
     refer_to(matrix);
   }
 
   MatrixReference::MatrixReference(const dealii::SparseMatrix<float> &matrix)
+      : address(&matrix)
   {
     refer_to(matrix);
   }
 
 #ifdef DEAL_II_WITH_TRILINOS
   MatrixReference::MatrixReference(const dealii::TrilinosWrappers::SparseMatrix &matrix)
-      : n_rows(matrix.m())
+      : address(&matrix)
+      , n_rows(matrix.m())
       , n_columns(matrix.n())
   {
     if (matrix.local_size() != matrix.m())
@@ -131,39 +150,43 @@ namespace mlqs::detail
       throw InvalidArgument("The matrix is still being assembled: call compress() first.");
 
     // The wrapper's iterators copy each row.
-    read_row = [&stored](Row &row)
+    read_line = [&stored](LineReader &reader)
     {
-      int count = 0;
-      double *values = nullptr;
-      int *columns = nullptr;
-      stored.ExtractMyRowView(
-          stored.LRID(static_cast<dealii::TrilinosWrappers::types::int_type>(row.node)), count,
-          values, columns);
-      for (int k = 0; k < count; ++k)
-        row.add(dealii::TrilinosWrappers::global_column_index(stored, columns[k]), values[k]);
+      reader.read_rows(
+          [&stored](std::size_t row, const auto &add)
+          {
+            int count = 0;
+            double *values = nullptr;
+            int *columns = nullptr;
+            stored.ExtractMyRowView(
+                stored.LRID(static_cast<dealii::TrilinosWrappers::types::int_type>(row)), count,
+                values, columns);
+            for (int k = 0; k < count; ++k)
+              add(dealii::TrilinosWrappers::global_column_index(stored, columns[k]), values[k]);
+          });
     };
   }
 #endif
 
-  StencilMatrix<double> MatrixReference::on(const GridShape &grid, const std::string &name) const
+  SharedMatrix
+  MatrixReference::on(const Grid &grid, const std::string &name, unsigned int n_threads) const
   {
-    if (n_rows == 0 || n_rows != grid.n_nodes() || n_columns != n_rows)
+    if (n_rows == 0 || n_rows != grid.n_global_nodes() || n_columns != n_rows)
       throw ShapeMismatch("The " + name + " is " + std::to_string(n_rows) + " x " +
                           std::to_string(n_columns) +
                           ", but needs a row and a column for each of " + std::to_string(grid.nx) +
                           " x " + std::to_string(grid.ny) + " nodes.");
 
-    StencilMatrix<double> view{grid, 1, false, {}};
-    view.read_rows = [grid, name, read = read_row](std::size_t first, std::size_t stride,
-                                                   std::size_t count, double *stencils)
-    {
-      for (std::size_t k = 0; k < count; ++k)
-      {
-        Row row(grid, name, first + k * stride, stencils + 9 * k);
-        read(row);
-      }
-    };
-    view.symmetric = is_symmetric(view);
-    return view;
+    const auto matrix = std::make_shared<GridMatrix>(grid, false);
+    for_each_part({0, grid.n_lines()}, n_threads,
+                  [&](Range lines)
+                  {
+                    GridMatrix::Writer writer(*matrix, lines.size());
+                    LineReader reader(grid, name);
+                    for (std::size_t line = lines.begin; line < lines.end; ++line)
+                      writer.write(line, reader.read(line, *this));
+                  });
+    matrix->symmetric = matrix->is_nearly_symmetric();
+    return matrix;
   }
 } // namespace mlqs::detail

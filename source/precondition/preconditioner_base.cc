@@ -2,27 +2,11 @@
 
 #include <mlqs/exceptions.h>
 
-#include "grid/work_vector.h"
-#include "precondition/approximate_inverse.h"
-
-#include <algorithm>
+#include "grid/approximate_inverse.h"
+#include "precondition/pieces.h"
 
 namespace mlqs
 {
-  namespace
-  {
-    template <typename Number>
-    void check_size(const std::vector<detail::Piece<Number>> &pieces, std::size_t expected)
-    {
-      std::size_t size = 0;
-      for (const auto &piece : pieces)
-        size += piece.size;
-      if (size != expected)
-        throw ShapeMismatch("The preconditioner has " + std::to_string(expected) +
-                            " rows, but a vector has " + std::to_string(size) + " entries.");
-    }
-  } // namespace
-
   unsigned int PreconditionerBase::max_order() const
   {
     return inverse ? inverse->max_order : 0;
@@ -45,29 +29,15 @@ namespace mlqs
     size = static_cast<size_type>(n_rows);
   }
 
-  void PreconditionerBase::apply(const std::vector<detail::Piece<double>> &dst,
-                                 const std::vector<detail::Piece<const double>> &src,
+  void PreconditionerBase::apply(const detail::Pieces<double> &dst,
+                                 const detail::Pieces<const double> &src,
                                  bool transposed) const
   {
     if (!inverse)
       throw ShapeMismatch("The preconditioner is empty: call initialize() first.");
-    check_size(dst, size);
-    check_size(src, size);
-
-    const detail::LinearMap &map = transposed ? inverse->apply_transposed : inverse->apply;
-    if (dst.size() == 1 && src.size() == 1)
-      return map(src[0].begin, dst[0].begin);
-
-    detail::WorkVector joined(size);
-    double *next = joined.data();
-    for (const auto &piece : src)
-      next = std::copy_n(piece.begin, piece.size, next);
-    map(joined.data(), joined.data());
-    next = joined.data();
-    for (const auto &piece : dst)
-    {
-      std::copy_n(next, piece.size, piece.begin);
-      next += piece.size;
-    }
+    detail::JoinedVector result(dst, size);
+    const detail::JoinedVector source(src, size);
+    (transposed ? inverse->apply_transposed : inverse->apply)(source.data(), result.writable(dst));
+    result.write_back(dst);
   }
 } // namespace mlqs

@@ -1,8 +1,9 @@
 #include <mlqs/precondition/preconditioners.h>
 
 #include "grid/work_vector.h"
-#include "precondition/approximate_inverse.h"
-#include "precondition/default_order.h"
+#include "precondition/factors.h"
+#include "precondition/system_inverse.h"
+#include "precondition/user_matrices.h"
 
 #include <cmath>
 
@@ -12,75 +13,93 @@ namespace mlqs
   namespace
   {
     using namespace detail;
+    using Kind = PreconditionerKind;
 
-    double balance(double beta)
+    PreconditionerPlan plan_for(const BalancedOperator &system,
+                                Method method,
+                                Kind kind,
+                                const FactorizationSettings &data)
     {
-      if (!(beta > 0 && std::isfinite(beta)))
-        throw InvalidArgument("beta must be positive and finite.");
-      return 1 / std::sqrt(2 * beta);
+      SolverSettings settings{method, kind};
+      settings.max_order = data.max_order;
+      settings.truncation_tolerance = data.truncation_tolerance;
+      settings.allow_umfpack = false;
+      PreconditionerPlan plan(find_traits(system, guess_structure(system.diagonal_block(0))),
+                              settings);
+
+      const FactorizationSettings planned = std::exchange(plan.factorization, data);
+      plan.factorization.max_order = planned.max_order;
+      if (data.weighting == Weighting::automatic)
+        plan.factorization.weighting = planned.weighting;
+      if (data.precision == planned.precision)
+        plan.factorization.truncation_tolerance = planned.truncation_tolerance;
+      plan.settings.block_size = data.block_size;
+      return plan;
     }
 
-    RealStencil
-    symmetric_view(const MatrixReference &matrix, const GridShape &grid, const std::string &name)
+    /// How much of an error one step of refinement leaves, once the first has removed the easy
+    /// part.
+    double measure_contraction(const BalancedOperator &system, const LinearMap &inverse)
     {
-      RealStencil view = matrix.on(grid, name);
-      if (!view.symmetric)
-        throw StructureMismatch("The " + name + " is not symmetric. If it has Dirichlet rows, " +
-                                "eliminate their columns too.");
-      return view;
-    }
-
-    /// The settings with the automatic choices made. Nothing raises the order later.
-    FactorizationSettings
-    complete(FactorizationSettings settings, const RealStencil &stiffness, Operator what)
-    {
-      const Physics physics = stiffness.symmetric ? Physics::diffusion : Physics::convection;
-      if (settings.weighting == Weighting::automatic)
-        settings.weighting = default_weighting(physics);
-      if (settings.max_order == 0 && settings.truncation_tolerance == 0)
-        settings.max_order = default_order(stiffness.grid, physics, what) + 1;
-      return settings;
-    }
-
-    /// The product with a copy of the matrix.
-    LinearMap stored_product(const RealStencil &matrix)
-    {
-      const auto rows = std::make_shared<WorkVector>(9 * matrix.size());
-      matrix.read_rows(0, 1, matrix.size(), rows->data());
-      return [rows, nx = matrix.grid.nx, size = matrix.size()](const double *source, double *result)
+      WorkVector error(system.size());
+      WorkVector correction(system.size());
+      for (std::size_t i = 0; i < system.size(); ++i)
+        error[i] = 1 + std::sin(static_cast<double>(i * i % 1009));
+      std::array<double, 2> squares{};
+      for (double &square : squares)
       {
-        for (std::size_t node = 0; node < size; ++node)
-        {
-          double sum = 0;
-          for (std::size_t place = 0; place < 9; ++place)
-            // Where a column wraps round to another line, the entry is zero.
-            if (const std::size_t column = node + place % 3 - 1 + (place / 3 - 1) * nx;
-                column < size)
-              sum += (*rows)[9 * node + place] * source[column];
-          result[node] = sum;
-        }
-      };
+        system.look_at(error.data());
+        system.lines().for_each(
+            [&](std::size_t line)
+            { system.multiply_line(line, correction.data() + line * system.line_size()); });
+        inverse(correction.data(), correction.data());
+        add_multiple(error.data(), -1, correction.data(), system.size());
+        square = system.matrices.ranks().total(dot(error.data(), error.data(), system.size()));
+      }
+      // An error at the level of round-off shrinks no further.
+      return std::sqrt(squares[1] / (squares[0] + 1e-12 * static_cast<double>(system.size())));
     }
 
-    ApproximateInverse schur_inverse(const RealStencil &stiffness,
-                                     const RealStencil &mass,
-                                     double s,
-                                     const PreconditionSchur::AdditionalData &data)
+    /// The user's solver cannot ask for more order, so where the usual one is not sure to do, the
+    /// factor is tried out here.
+    ApproximateInverse invert_and_try_out(const BalancedOperator &system, PreconditionerPlan plan)
+    {
+      constexpr double contraction_for_eight_steps = 0.1;
+      const bool is_sure =
+          plan.factorization.weighting == Weighting::smooth && plan.kind != Kind::coupled;
+      const bool is_given = plan.settings.max_order > 0 || plan.settings.truncation_tolerance > 0;
+      for (;;)
+      {
+        ApproximateInverse inverse = invert_system(system, plan);
+        if (is_sure || is_given ||
+            measure_contraction(system, inverse.apply) < contraction_for_eight_steps ||
+            plan.strengthen(inverse.max_order).empty())
+          return inverse;
+      }
+    }
+
+    PreconditionerPlan schur_plan(const BalancedOperator &system,
+                                  const PreconditionSchur::AdditionalData &data)
     {
       using Form = PreconditionSchur::Form;
-      if (data.form == Form::factored && !stiffness.symmetric)
+      if (data.form == Form::factored && !system.diagonal_block(0).stiffness->symmetric)
         throw StructureMismatch("The factored form needs a symmetric stiffness matrix. Use the "
                                 "matching form, or PreconditionCoupled.");
-      const FactorizationSettings settings = complete(data, stiffness, Operator::schur_factor);
-      ApproximateInverse inverse =
-          stiffness.symmetric && data.form != Form::matching
-              ? factored_schur_inverse(
-                    factorize(shifted(stiffness, mass, std::complex<double>(0, s)), settings),
-                    stored_product(mass), mass.size())
-              : matching_schur_inverse(factorize(shifted(stiffness, mass, s), settings),
-                                       stored_product(mass), mass.size());
-      inverse.bytes += 9 * mass.size() * sizeof(double);
-      return inverse;
+      constexpr std::array kinds{Kind::automatic, Kind::schur_factored, Kind::schur_matching,
+                                 Kind::schur_formed};
+      return plan_for(system, Method::cg, kinds.at(static_cast<std::size_t>(data.form)), data);
+    }
+
+    BalancedOperator control_system(const MatrixReference &stiffness,
+                                    const MatrixReference &observation_mass,
+                                    const MatrixReference &control_mass,
+                                    double beta,
+                                    const GridShape &grid,
+                                    unsigned int n_threads)
+    {
+      const double s = balance(beta);
+      return {steady(copy_matrices(stiffness, observation_mass, control_mass, grid, n_threads)), s,
+              n_threads};
     }
   } // namespace
 
@@ -89,8 +108,10 @@ namespace mlqs
                                               const AdditionalData &data)
   {
     clear();
-    const RealStencil view = matrix.on(grid, "matrix");
-    adopt(factorize(view, complete(data, view, Operator::stiffness)), grid.n_nodes());
+    const BalancedOperator system(steady({matrix.on(grid, "matrix", data.n_threads)}), 0,
+                                  data.n_threads);
+    adopt(invert_and_try_out(system, plan_for(system, Method::gmres, Kind::automatic, data)),
+          system.size());
   }
 
   void PreconditionSchur::initialize(const MatrixReference &stiffness,
@@ -100,9 +121,9 @@ namespace mlqs
                                      const AdditionalData &data)
   {
     clear();
-    const RealStencil k = stiffness.on(grid, "stiffness matrix");
-    const RealStencil m = symmetric_view(mass, grid, "mass matrix");
-    adopt(schur_inverse(k, m, balance(beta), data), grid.n_nodes());
+    const BalancedOperator system =
+        control_system(stiffness, mass, mass, beta, grid, data.n_threads);
+    initialize(invert_schur_complement(system, schur_plan(system, data)), system);
   }
 
   void PreconditionSchur::initialize(const MatrixReference &stiffness,
@@ -113,6 +134,14 @@ namespace mlqs
     initialize(stiffness, mass, beta, grid, {});
   }
 
+  void PreconditionSchur::initialize(const ApproximateInverse &schur_inverse,
+                                     const BalancedOperator &system)
+  {
+    ApproximateInverse with_mass = schur_inverse;
+    with_mass.bytes += system.diagonal_block(0).observation_mass->memory_consumption();
+    adopt(with_mass, system.grid.n_nodes());
+  }
+
   void PreconditionBlockDiagonal::initialize(const MatrixReference &stiffness,
                                              const MatrixReference &mass,
                                              double beta,
@@ -120,12 +149,28 @@ namespace mlqs
                                              const AdditionalData &data)
   {
     clear();
-    const double s = balance(beta);
-    const RealStencil k = stiffness.on(grid, "stiffness matrix");
-    const RealStencil m = symmetric_view(mass, grid, "mass matrix");
-    adopt(
-        block_diagonal_inverse(factorize_mass(m, data), schur_inverse(k, m, s, data), s, m.size()),
-        3 * m.size());
+    const BalancedOperator system =
+        control_system(stiffness, mass, mass, beta, grid, data.n_threads);
+    const PreconditionerPlan plan = schur_plan(system, data);
+    initialize(invert_schur_complement(system, plan), system, plan);
+  }
+
+  void PreconditionBlockDiagonal::initialize(const ApproximateInverse &schur_inverse,
+                                             const BalancedOperator &system,
+                                             const PreconditionerPlan &plan)
+  {
+    const std::size_t n = system.grid.n_nodes();
+    const ApproximateInverse mass_inverse =
+        factorize_mass(system.diagonal_block(0).observation_mass, plan);
+    const LinearMap apply = [=, s = system.s](const double *source, double *result)
+    {
+      mass_inverse.apply(source, result);
+      for (std::size_t i = 0; i < n; ++i)
+        result[i] *= s * s;
+      mass_inverse.apply(source + n, result + n);
+      schur_inverse.apply(source + 2 * n, result + 2 * n);
+    };
+    adopt({apply, apply, schur_inverse.max_order, mass_inverse.bytes + schur_inverse.bytes}, 3 * n);
   }
 
   void PreconditionCoupled::initialize(const MatrixReference &stiffness,
@@ -136,22 +181,20 @@ namespace mlqs
                                        const AdditionalData &data)
   {
     clear();
-    const double s = balance(beta);
-    const RealStencil k = stiffness.on(grid, "stiffness matrix");
-    const RealStencil mo = symmetric_view(observation_mass, grid, "observation mass matrix");
-    const RealStencil mc = symmetric_view(control_mass, grid, "control mass matrix");
-    const ApproximateInverse factor =
-        factorize(coupled(k, mo, mc, s), complete(data, k, Operator::coupled));
+    const BalancedOperator system =
+        control_system(stiffness, observation_mass, control_mass, beta, grid, data.n_threads);
+    const ApproximateInverse balanced =
+        invert_and_try_out(system, plan_for(system, Method::gmres, Kind::coupled, data));
 
-    // The factor is of the system for u and s lambda, interleaved, with the first row times s.
-    const std::size_t n = grid.n_nodes();
-    const LinearMap apply = [solve = factor.apply, n, s](const double *source, double *result)
+    const std::size_t n = system.grid.n_nodes();
+    const LinearMap apply =
+        [solve = balanced.apply, n, s = system.s](const double *source, double *result)
     {
       WorkVector pairs(2 * n);
       for (std::size_t i = 0; i < n; ++i)
       {
-        pairs[2 * i] = s * source[i];
-        pairs[2 * i + 1] = source[n + i];
+        pairs[2 * i] = source[n + i];
+        pairs[2 * i + 1] = s * source[i];
       }
       solve(pairs.data(), pairs.data());
       for (std::size_t i = 0; i < n; ++i)
@@ -160,6 +203,6 @@ namespace mlqs
         result[n + i] = pairs[2 * i + 1] / s;
       }
     };
-    adopt({apply, apply, factor.max_order, factor.bytes}, 2 * n);
+    adopt({apply, apply, balanced.max_order, balanced.bytes}, 2 * n);
   }
 } // namespace mlqs

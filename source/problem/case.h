@@ -1,6 +1,6 @@
 #pragma once
 
-#include "control/solver_settings.h"
+#include "precondition/problem_structure.h"
 #include "problem/formula.h"
 
 #include <filesystem>

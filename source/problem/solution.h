@@ -1,7 +1,8 @@
 #pragma once
 
+#include <mlqs/control/solve_report.h>
+
 #include "base/range.h"
-#include "control/solve_report.h"
 #include "problem/geometry.h"
 
 #include <optional>

@@ -1,6 +1,5 @@
 #include "solve/active_set.h"
 
-#include "control/balanced_system.h"
 #include "solve/active_set_model.h"
 
 #include <chrono>
@@ -195,10 +194,11 @@ namespace mlqs::detail
         if (residual == 0 || (residual <= settings.tolerance && error <= accuracy()))
           return true;
 
-        const BalancedSystem system(model.system(), settings.n_threads);
-        std::vector<double> solution(system.size());
-        system.import_start(state.begin(), adjoint.begin(), solution.data());
-        const double floor = system.rounding_floor(solution.data());
+        const ControlSystem system = model.system();
+        const double floor =
+            compute_residual(convert(system), system.load.data(), system.target.data(),
+                             state.data(), adjoint.data(), nullptr, nullptr, settings.n_threads)
+                .floor;
         if (!(residual <= floor && floor < loose_tolerance))
           return false;
         if (residual > settings.tolerance)

@@ -4,6 +4,7 @@
 
 #include <deal.II/base/config.h>
 
+#include <memory>
 #include <string>
 
 DEAL_II_NAMESPACE_OPEN
@@ -17,7 +18,10 @@ DEAL_II_NAMESPACE_CLOSE
 
 namespace mlqs::detail
 {
-  /// Any matrix that the preconditioners accept converts to this, for the length of a call.
+  struct Grid;
+  class GridMatrix;
+
+  /// Any matrix that the library accepts converts to this, for the length of a call.
   class MatrixReference
   {
   public:
@@ -27,17 +31,25 @@ namespace mlqs::detail
     MatrixReference(const ::dealii::TrilinosWrappers::SparseMatrix &matrix);
 #endif
 
-    /// Checks every entry and finds out whether the matrix is symmetric. Errors call it `name`.
-    StencilMatrix<double> on(const GridShape &grid, const std::string &name) const;
+    /// Checks and copies every entry, and finds out whether the matrix is symmetric. Errors call
+    /// it `name`.
+    std::shared_ptr<const GridMatrix>
+    on(const Grid &grid, const std::string &name, unsigned int n_threads) const;
+
+    bool operator==(const MatrixReference &other) const
+    {
+      return address == other.address;
+    }
 
   private:
-    class Row;
+    class LineReader;
 
     template <typename Number>
     void refer_to(const ::dealii::SparseMatrix<Number> &matrix);
 
+    const void *address;
     std::size_t n_rows = 0;
     std::size_t n_columns = 0;
-    std::function<void(Row &)> read_row;
+    std::function<void(LineReader &)> read_line;
   };
 } // namespace mlqs::detail

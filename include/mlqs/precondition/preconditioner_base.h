@@ -1,53 +1,20 @@
 #pragma once
 
 #include <mlqs/factor/settings.h>
+#include <mlqs/precondition/vector_pieces.h>
 
 #include <deal.II/base/subscriptor.h>
 #include <deal.II/base/types.h>
 
 #include <memory>
-#include <type_traits>
-#include <vector>
 
 namespace mlqs
 {
   namespace detail
   {
     struct ApproximateInverse;
-
-    template <typename Number>
-    struct Piece
-    {
-      Number *begin;
-      std::size_t size;
-    };
-
-    template <typename VectorType, typename = void>
-    inline constexpr bool has_blocks = false;
-
-    template <typename VectorType>
-    inline constexpr bool has_blocks<VectorType, std::void_t<typename VectorType::BlockType>> =
-        true;
-
-    /// The contiguous arrays that a vector consists of.
-    template <typename Number, typename VectorType>
-    std::vector<Piece<Number>> pieces_of(VectorType &vector)
-    {
-      static_assert(std::is_same_v<typename VectorType::value_type, double>,
-                    "The preconditioners work on vectors of double.");
-      std::vector<Piece<Number>> pieces;
-      const auto add = [&pieces](auto &part)
-      {
-        const auto size = static_cast<std::size_t>(part.end() - part.begin());
-        pieces.push_back({size > 0 ? &*part.begin() : nullptr, size});
-      };
-      if constexpr (has_blocks<VectorType>)
-        for (unsigned int block = 0; block < vector.n_blocks(); ++block)
-          add(vector.block(block));
-      else
-        add(vector);
-      return pieces;
-    }
+    class BalancedOperator;
+    class PreconditionerPlan;
   } // namespace detail
 
   /**
@@ -112,8 +79,8 @@ namespace mlqs
     void adopt(detail::ApproximateInverse new_inverse, std::size_t n_rows);
 
   private:
-    void apply(const std::vector<detail::Piece<double>> &dst,
-               const std::vector<detail::Piece<const double>> &src,
+    void apply(const detail::Pieces<double> &dst,
+               const detail::Pieces<const double> &src,
                bool transposed) const;
 
     std::shared_ptr<const detail::ApproximateInverse> inverse;

@@ -14,6 +14,9 @@
  * does not have the size of the grid, StructureMismatch if an entry couples other nodes,
  * InvalidArgument for an entry that is not finite or a setting out of range, and SingularPivot if
  * the factorisation breaks down. After an exception the preconditioner is empty.
+ *
+ * An automatic order is tried out where the matrix is nonsymmetric or indefinite, and raised until
+ * a few iterations are enough.
  */
 
 namespace mlqs
@@ -38,12 +41,13 @@ namespace mlqs
   class PreconditionSchur : public PreconditionerBase
   {
   public:
-    /// Which second-order operator is factorised in the place of S.
+    /// What is factorised for S.
     enum class Form
     {
       automatic, ///< `factored` if K is symmetric, else `matching`.
       factored,  ///< K + i s M, which gives S exactly. K must be symmetric.
-      matching   ///< K + s M, which gives S to a factor of two in half the memory.
+      matching,  ///< K + s M, which gives S to a factor of two in half the memory.
+      formed     ///< S itself, formed in general quasiseparable arithmetic as in the paper. Slow.
     };
 
     /// The settings of the factorisation, and the form.
@@ -65,6 +69,11 @@ namespace mlqs
                     const detail::MatrixReference &mass,
                     double beta,
                     const GridShape &grid);
+
+    /// @cond ControlSolver's way in, with an inverse that it has made.
+    void initialize(const detail::ApproximateInverse &schur_inverse,
+                    const detail::BalancedOperator &system);
+    /// @endcond
   };
 
   /**
@@ -86,6 +95,12 @@ namespace mlqs
                     double beta,
                     const GridShape &grid,
                     const AdditionalData &data = {});
+
+    /// @cond ControlSolver's way in, with an inverse of S that it has made.
+    void initialize(const detail::ApproximateInverse &schur_inverse,
+                    const detail::BalancedOperator &system,
+                    const detail::PreconditionerPlan &plan);
+    /// @endcond
   };
 
   /**

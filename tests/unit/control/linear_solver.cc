@@ -8,6 +8,7 @@
 
 namespace
 {
+  using namespace mlqs;
   using namespace mlqs::detail;
   using namespace mlqs::testing;
   using Kind = PreconditionerKind;
@@ -23,6 +24,7 @@ namespace
   struct Log : Observer
   {
     void note(const std::string &line) override { text += line + '\n'; }
+    void warn(const std::string &line) override { note("warning: " + line); }
     std::string text;
   };
 
@@ -194,7 +196,7 @@ namespace
       for (const double beta : {1e2, 1.0, 1e-2, 1e-5, 1e-8, 1e-10})
         for (const Case &problem : {poisson_control(cells, cells), smooth_control(cells, cells)})
         {
-          SCOPED_TRACE(testing::Message() << cells << " cells, beta = " << beta);
+          SCOPED_TRACE(::testing::Message() << cells << " cells, beta = " << beta);
           Example example(problem, beta);
           example.expect_solved(example.solve());
         }
@@ -232,7 +234,7 @@ namespace
   {
     for (const auto &[nx, ny] : {std::pair{2U, 2U}, {3, 200}, {200, 3}, {2, 40}, {40, 2}, {6, 6}})
     {
-      SCOPED_TRACE(testing::Message() << nx << " x " << ny);
+      SCOPED_TRACE(::testing::Message() << nx << " x " << ny);
       Case problem = poisson_control(nx, ny);
       try_every_pair(problem);
       problem.equation.convection = {formula("3*y"), formula("-5"), formula("0")};
@@ -281,7 +283,8 @@ namespace
       for (const bool on_boundary : {false, true})
         for (const Kind kind : {Kind::automatic, Kind::coupled})
         {
-          SCOPED_TRACE(testing::Message() << side << ' ' << on_boundary << ' ' << to_string(kind));
+          SCOPED_TRACE(::testing::Message()
+                       << side << ' ' << on_boundary << ' ' << to_string(kind));
           Case problem = smooth_control(40, 40);
           problem.mesh.upper_corner = {side, side};
           problem.objective.desired_state = formula(x + std::string("^2"));

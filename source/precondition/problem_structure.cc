@@ -1,6 +1,22 @@
-#include "control/solver_settings.h"
+#include "precondition/problem_structure.h"
 
 #include <array>
+
+namespace mlqs
+{
+  std::string to_string(Method method)
+  {
+    constexpr std::array names{"auto", "cg", "minres", "gmres", "direct"};
+    return names.at(static_cast<std::size_t>(method));
+  }
+
+  std::string to_string(PreconditionerKind preconditioner)
+  {
+    constexpr std::array names{"auto",    "schur formed", "schur factored", "schur matching",
+                               "coupled", "amg",          "umfpack"};
+    return names.at(static_cast<std::size_t>(preconditioner));
+  }
+} // namespace mlqs
 
 namespace mlqs::detail
 {
@@ -64,19 +80,6 @@ namespace mlqs::detail
       return "";
     }
   } // namespace
-
-  std::string to_string(Method method)
-  {
-    constexpr std::array names{"auto", "cg", "minres", "gmres", "direct"};
-    return names.at(static_cast<std::size_t>(method));
-  }
-
-  std::string to_string(PreconditionerKind preconditioner)
-  {
-    constexpr std::array names{"auto",    "schur formed", "schur factored", "schur matching",
-                               "coupled", "amg",          "umfpack"};
-    return names.at(static_cast<std::size_t>(preconditioner));
-  }
 
   std::string reason_to_refuse(const SolverSettings &settings, const ProblemStructure &structure)
   {

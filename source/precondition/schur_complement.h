@@ -1,6 +1,6 @@
 #pragma once
 
-#include "control/balanced_system.h"
+#include "precondition/factors.h"
 
 namespace mlqs::detail
 {
@@ -9,7 +9,7 @@ namespace mlqs::detail
   class SchurComplement
   {
   public:
-    explicit SchurComplement(const BalancedSystem &system);
+    SchurComplement(const BalancedOperator &system, const PreconditionerPlan &plan);
 
     void multiply(const double *source, double *result) const;
 
@@ -19,8 +19,7 @@ namespace mlqs::detail
     /// The solution of the balanced system with this right-hand side, from the solution for S.
     void recover(const double *balanced, const double *adjoint, double *result) const;
 
-    /// Close to the inverse of M, symmetric and positive definite.
-    const ApproximateInverse &mass_inverse() const { return mass_factor; }
+    std::size_t bytes() const { return mass_factor.bytes; }
 
   private:
     /// Accurate to round-off, in place.
@@ -28,9 +27,9 @@ namespace mlqs::detail
 
     std::size_t size;
     double s;
-    LinearMap stiffness;
-    LinearMap stiffness_transposed;
-    LinearMap mass;
+    unsigned int n_threads;
+    SharedMatrix stiffness;
+    SharedMatrix mass;
     ApproximateInverse mass_factor;
   };
 } // namespace mlqs::detail

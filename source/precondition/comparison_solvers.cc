@@ -1,4 +1,4 @@
-#include "control/comparison_solvers.h"
+#include "precondition/comparison_solvers.h"
 
 #include <mlqs/exceptions.h>
 
@@ -35,42 +35,26 @@ namespace mlqs::detail
       return std::max(heap_in_use(), before) - before;
     }
 
+    /// A copy of the system as a matrix of deal.II.
     class AssembledMatrix
     {
     public:
-      explicit AssembledMatrix(const RealStencil &stencil)
-          : pattern(stencil.size(), stencil.size(), 9 * stencil.components)
+      explicit AssembledMatrix(const BalancedOperator &system)
       {
-        for_each_entry(stencil,
-                       [this](auto row, auto column, double) { pattern.add(row, column); });
+        std::vector<unsigned int> row_lengths(system.size(), 1);
+        system.for_each_entry([&](std::size_t row, std::size_t, double) { ++row_lengths[row]; });
+        pattern.reinit(system.size(), system.size(), row_lengths);
+        system.for_each_entry([this](std::size_t row, std::size_t column, double)
+                              { pattern.add(row, column); });
         pattern.compress();
         matrix.reinit(pattern);
-        for_each_entry(stencil, [this](auto row, auto column, double value)
-                       { matrix.set(row, column, value); });
+        system.for_each_entry([this](std::size_t row, std::size_t column, double value)
+                              { matrix.add(row, column, value); });
       }
 
       const dealii::SparseMatrix<double> &get() const { return matrix; }
 
     private:
-      template <typename Visit>
-      static void for_each_entry(const RealStencil &stencil, const Visit &visit)
-      {
-        const auto [nx, ny] = stencil.grid;
-        const unsigned int c = stencil.components;
-        std::vector<double> rows(nx * stencil.row_size());
-        for (std::size_t j = 0; j < ny; ++j)
-        {
-          stencil.read_rows(j * nx, 1, nx, rows.data());
-          for (std::size_t i = 0; i < nx; ++i)
-            for (int place = 0; place < 9; ++place)
-              if (const int dx = place % 3 - 1, dy = place / 3 - 1; i + dx < nx && j + dy < ny)
-                for (unsigned int p = 0; p < c; ++p)
-                  for (unsigned int q = 0; q < c; ++q)
-                    visit(c * (i + nx * j) + c - 1 - p, c * (i + dx + nx * (j + dy)) + q,
-                          rows[i * stencil.row_size() + stencil.position(dx, dy, p, q)]);
-        }
-      }
-
       dealii::SparsityPattern pattern;
       dealii::SparseMatrix<double> matrix;
     };
@@ -106,46 +90,46 @@ namespace mlqs::detail
     }
   } // namespace
 
-  ApproximateInverse algebraic_multigrid([[maybe_unused]] const RealStencil &matrix)
+  ApproximateInverse algebraic_multigrid([[maybe_unused]] const SharedMatrix &matrix)
   {
 #ifdef DEAL_II_WITH_TRILINOS
     start_mpi();
     using Multigrid = dealii::TrilinosWrappers::PreconditionAMG;
     Multigrid::AdditionalData data;
-    data.elliptic = matrix.symmetric;
-    data.smoother_type = matrix.symmetric ? "Chebyshev" : "ILU";
-    data.smoother_sweeps = matrix.symmetric ? 2 : 1;
+    data.elliptic = matrix->symmetric;
+    data.smoother_type = matrix->symmetric ? "Chebyshev" : "ILU";
+    data.smoother_sweeps = matrix->symmetric ? 2 : 1;
     data.aggregation_threshold = 0.02;
 
-    const AssembledMatrix assembled(matrix);
+    const AssembledMatrix assembled(BalancedOperator(steady({matrix}), 0, 1));
     const std::size_t before = heap_in_use();
     const auto multigrid = std::make_shared<Multigrid>();
     multigrid->initialize(assembled.get(), data, /*drop_tolerance=*/0);
     const std::size_t bytes = heap_growth_since(before);
-    const LinearMap cycle = as_map(multigrid, matrix.size());
-    return {cycle, matrix.symmetric ? cycle : LinearMap(), 0, bytes};
+    const LinearMap cycle = as_map(multigrid, matrix->grid.n_nodes());
+    return {cycle, matrix->symmetric ? cycle : LinearMap(), 0, bytes};
 #else
     throw InvalidArgument("'Preconditioner = amg' needs a deal.II that was built with Trilinos.");
 #endif
   }
 
-  ApproximateInverse sparse_direct(const RealStencil &matrix)
+  ApproximateInverse sparse_direct(const BalancedOperator &system)
   {
-    const AssembledMatrix assembled(matrix);
+    const AssembledMatrix assembled(system);
     const std::size_t before = heap_in_use();
     const auto factor = std::make_shared<dealii::SparseDirectUMFPACK>();
     try
     {
       factor->initialize(assembled.get());
     }
-    catch (const dealii::SparseDirectUMFPACK::ExcUMFPACKError &error)
+    catch (const dealii::ExceptionBase &error)
     {
-      // The status is private, and told in words alone.
+      // The type of the exception depends on the version, and the status is told in words alone.
       if (std::string(error.what()).find("status -1.") != std::string::npos)
         throw std::bad_alloc();
       throw SingularPivot("UMFPACK found the matrix singular.");
     }
     const std::size_t bytes = heap_growth_since(before);
-    return {as_map(factor, matrix.size()), {}, 0, bytes};
+    return {as_map(factor, system.size()), {}, 0, bytes};
   }
 } // namespace mlqs::detail

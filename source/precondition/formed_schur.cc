@@ -1,7 +1,7 @@
-#include "control/formed_schur.h"
+#include "precondition/formed_schur.h"
 
-#include <mlqs/precondition/converter.h>
 #include <mlqs/qs/arithmetic.h>
+#include <mlqs/qs/construction.h>
 #include <mlqs/qs/factorizations.h>
 
 #include <algorithm>
@@ -18,16 +18,26 @@ namespace mlqs::detail
 
     constexpr std::size_t automatic_block_size = 16;
 
+    TwoLevel lift(const GridMatrix &matrix, std::size_t block_size)
+    {
+      const auto read_row = [&matrix](std::size_t row, qs::SparseRow<double> &entries)
+      {
+        matrix.for_each_in_row(row, [&](std::size_t column, double value)
+                               { entries.emplace_back(column, value); });
+      };
+      return qs::from_sparse<double>(matrix.grid.plane(), read_row, block_size);
+    }
+
     TwoLevel schur_complement(const TwoLevel &stiffness,
                               const TwoLevel &mass,
-                              double beta,
+                              double s,
                               std::size_t max_order)
     {
       // An error in the inverse changes each eigenvalue of S by the same small fraction. One in
       // the products would swamp the small eigenvalues, so they are exact.
       const qs::Truncation for_inverse{1e-6, max_order};
       const auto mass_inverse = inverse(mass, for_inverse, qs::Structure::positive_definite);
-      return add(0.5 / beta, mass, 1, stiffness * (mass_inverse * transpose(stiffness)));
+      return add(s * s, mass, 1, stiffness * (mass_inverse * transpose(stiffness)));
     }
 
     /// The Rayleigh quotient of a vector that has the given numbers of half waves in x and y.
@@ -93,17 +103,10 @@ namespace mlqs::detail
     }
   } // namespace
 
-  struct FormedSchurInverse::Implementation
-  {
-    Factor factor;
-  };
-
-  FormedSchurInverse::FormedSchurInverse(const dealii::SparseMatrix<double> &stiffness,
-                                         const dealii::SparseMatrix<double> &mass,
-                                         const GridShape &grid,
-                                         double beta,
-                                         const SolverSettings &settings,
-                                         const std::function<void(double)> &progress)
+  ApproximateInverse formed_schur_inverse(const StepMatrices &matrices,
+                                          double s,
+                                          const SolverSettings &settings,
+                                          const std::function<void(double)> &progress)
   {
     const std::size_t block_size =
         settings.block_size > 0 ? settings.block_size : automatic_block_size;
@@ -111,27 +114,13 @@ namespace mlqs::detail
                                                                        ? settings.max_order
                                                                        : qs::Truncation::unlimited};
     const auto schur =
-        schur_complement(to_quasiseparable(stiffness, grid, block_size),
-                         to_quasiseparable(mass, grid, block_size), beta, truncation.max_order);
-    implementation = std::make_unique<Implementation>(
-        Implementation{factorize(schur, grid, truncation, settings, progress)});
-  }
-
-  FormedSchurInverse::~FormedSchurInverse() = default;
-
-  void FormedSchurInverse::vmult(dealii::Vector<double> &dst,
-                                 const dealii::Vector<double> &src) const
-  {
-    implementation->factor.solve(src.begin(), dst.begin());
-  }
-
-  unsigned int FormedSchurInverse::max_order() const
-  {
-    return static_cast<unsigned int>(implementation->factor.max_order());
-  }
-
-  std::size_t FormedSchurInverse::memory_consumption() const
-  {
-    return implementation->factor.memory_consumption();
+        schur_complement(lift(*matrices.stiffness, block_size),
+                         lift(*matrices.observation_mass, block_size), s, truncation.max_order);
+    const auto factor = std::make_shared<const Factor>(
+        factorize(schur, matrices.stiffness->grid.plane(), truncation, settings, progress));
+    const LinearMap apply = [factor](const double *source, double *result)
+    { factor->solve(std::vector<double>(source, source + factor->size()).data(), result); };
+    return {apply, apply, static_cast<unsigned int>(factor->max_order()),
+            factor->memory_consumption()};
   }
 } // namespace mlqs::detail

@@ -1,6 +1,5 @@
-#include "control/formed_schur.h"
-
 #include <mlqs/exceptions.h>
+#include <mlqs/precondition/preconditioners.h>
 
 #include "support/grid_matrix.h"
 
@@ -15,8 +14,6 @@ namespace mlqs::testing
 {
   namespace
   {
-    using detail::FormedSchurInverse;
-    using detail::SolverSettings;
     using Vector = dealii::Vector<double>;
 
     double q1_stiffness(std::size_t /*node*/, int dx, int dy)
@@ -56,12 +53,15 @@ namespace mlqs::testing
         stiffness.matrix.vmult_add(dst, work);
       }
 
-      FormedSchurInverse inverse(unsigned int order, unsigned int block_size = 0) const
+      PreconditionSchur inverse(unsigned int order, unsigned int block_size = 0) const
       {
-        SolverSettings settings;
-        settings.max_order = order;
-        settings.block_size = block_size;
-        return {stiffness.matrix, mass.matrix, grid, beta, settings};
+        PreconditionSchur::AdditionalData data;
+        data.form = PreconditionSchur::Form::formed;
+        data.max_order = order;
+        data.block_size = block_size;
+        PreconditionSchur result;
+        result.initialize(stiffness.matrix, mass.matrix, beta, grid, data);
+        return result;
       }
 
       /// Has smooth and rough parts, and changes with `phase`.
@@ -74,7 +74,7 @@ namespace mlqs::testing
       }
 
       /// Of CG, until the residual of S has fallen by `tolerance`, as the paper counts them.
-      unsigned int iterations(const FormedSchurInverse &preconditioner, double tolerance) const
+      unsigned int iterations(const PreconditionSchur &preconditioner, double tolerance) const
       {
         Vector load(grid.n_nodes()), solution(grid.n_nodes());
         vmult(load, sample());
@@ -120,7 +120,7 @@ namespace mlqs::testing
   TEST(FormedSchur, StaysSymmetricUnderTruncation)
   {
     const Schur schur = irregular_problem({20, 12});
-    const FormedSchurInverse inverse = schur.inverse(2, 1);
+    const PreconditionSchur inverse = schur.inverse(2, 1);
     EXPECT_EQ(inverse.max_order(), 2U);
     const Vector x = schur.sample(0), y = schur.sample(1);
     Vector of_x(x.size()), of_y(y.size());
@@ -134,7 +134,7 @@ namespace mlqs::testing
     for (const auto &[beta, loose, tight] : {std::tuple{1e-2, 3U, 5U}, {1e-5, 1U, 2U}})
     {
       const Schur schur({32, 32}, q1_stiffness, q1_mass(1), beta);
-      const FormedSchurInverse inverse = schur.inverse(1, 1);
+      const PreconditionSchur inverse = schur.inverse(1, 1);
       EXPECT_LE(schur.iterations(inverse, 1e-4), loose + 1);
       EXPECT_LE(schur.iterations(inverse, 1e-8), tight + 1);
     }
@@ -143,7 +143,7 @@ namespace mlqs::testing
   TEST(FormedSchur, FindsItsOrderOnTheUnitSquare)
   {
     const Schur schur({128, 128}, q1_stiffness, q1_mass(1. / 129), 1e-2);
-    const FormedSchurInverse inverse = schur.inverse(0);
+    const PreconditionSchur inverse = schur.inverse(0);
     EXPECT_LE(schur.iterations(inverse, 1e-8), 5U);
     EXPECT_LE(inverse.max_order(), 16U);
   }

@@ -1,0 +1,82 @@
+#include "control/dirichlet_rows.h"
+
+#include "precondition/traits.h"
+
+#include <algorithm>
+
+namespace mlqs::detail
+{
+  DirichletRows::DirichletRows(StepMatrices &matrices)
+      : given(matrices)
+  {
+    const GridMatrix &stiffness = *given.stiffness;
+    const Grid &grid = stiffness.grid;
+    bool are_coupled = !stiffness.symmetric;
+    for (std::size_t line = 0; line < grid.n_lines(); ++line)
+      for (std::size_t i = 0; i < grid.nx; ++i)
+        if (is_detached(stiffness, line, i) && stiffness.diagonal(line * grid.nx + i) != 0)
+        {
+          nodes.push_back(line * grid.nx + i);
+          are_coupled = are_coupled || !is_detached(*given.observation_mass, line, i) ||
+                        !is_detached(*given.control_mass, line, i);
+        }
+    has_changed_matrices = grid.ranks->any(are_coupled && !nodes.empty());
+    if (!has_changed_matrices)
+      return;
+
+    std::vector<double> indicator(grid.n_nodes());
+    for (const std::size_t node : nodes)
+      indicator[node] = 1;
+    matrices.stiffness = without_their_columns(given.stiffness, indicator);
+    matrices.observation_mass = without_their_columns(given.observation_mass, indicator);
+    matrices.control_mass = given.control_mass == given.observation_mass
+                                ? matrices.observation_mass
+                                : without_their_columns(given.control_mass, indicator);
+  }
+
+  SharedMatrix DirichletRows::without_their_columns(const SharedMatrix &matrix,
+                                                    const std::vector<double> &indicator) const
+  {
+    const Grid &grid = matrix->grid;
+    LineNeighbours neighbours(grid, 1);
+    neighbours.look_at(indicator.data());
+    const auto result = std::make_shared<GridMatrix>(grid, false);
+    GridMatrix::Writer writer(*result, grid.n_lines());
+    for (std::size_t line = 0; line < grid.n_lines(); ++line)
+    {
+      std::vector<double> entries(matrix->line(line), matrix->line(line) + matrix->line_size());
+      for (int place = 0; place < static_cast<int>(grid.stencil_size()); ++place)
+      {
+        const double *const other =
+            neighbours.at(line, place / 3 % 3 - 1, grid.dimension == 3 ? place / 9 - 1 : 0);
+        for (std::size_t i = 0; other && i < grid.nx && place != static_cast<int>(grid.place(0, 0));
+             ++i)
+          if (double &entry = entries[place * grid.nx + i];
+              entry != 0 && indicator[line * grid.nx + i] + other[i + place % 3 - 1] > 0)
+            entry = 0;
+      }
+      writer.write(line, entries.data());
+    }
+    result->symmetric = result->is_nearly_symmetric();
+    return result;
+  }
+
+  void DirichletRows::eliminate(double *load, double *target, double *state, double *adjoint) const
+  {
+    if (has_changed_matrices)
+    {
+      std::vector<double> values(given.stiffness->grid.n_nodes());
+      restore(load, values.data());
+      given.stiffness->vmult_add(load, values.data(), -1);
+      given.observation_mass->vmult_add(target, values.data(), -1);
+    }
+    for (const std::size_t node : nodes)
+      load[node] = target[node] = state[node] = adjoint[node] = 0;
+  }
+
+  void DirichletRows::restore(const double *load, double *state) const
+  {
+    for (const std::size_t node : nodes)
+      state[node] = load[node] / given.stiffness->diagonal(node);
+  }
+} // namespace mlqs::detail

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "grid/step_matrices.h"
+
+namespace mlqs::detail
+{
+  /// Users keep Dirichlet nodes in their matrices, as rows of K with nothing but a diagonal. This
+  /// takes them out of the problem, so that the control does not act on their values.
+  class DirichletRows
+  {
+  public:
+    /// Replaces those of the matrices that still couple other nodes to such a node.
+    explicit DirichletRows(StepMatrices &matrices);
+
+    /// Moves the nodes' values to the right-hand sides of their neighbours, and zeroes their own
+    /// entries in all four vectors.
+    void eliminate(double *load, double *target, double *state, double *adjoint) const;
+
+    /// Writes the nodes' values, from the load as the user gave it.
+    void restore(const double *load, double *state) const;
+
+  private:
+    SharedMatrix without_their_columns(const SharedMatrix &matrix,
+                                       const std::vector<double> &indicator) const;
+
+    StepMatrices given;
+    std::vector<std::size_t> nodes;
+    bool has_changed_matrices = false;
+  };
+} // namespace mlqs::detail

@@ -1,0 +1,105 @@
+#include "control/round_off.h"
+
+#include <cmath>
+#include <limits>
+
+namespace mlqs::detail
+{
+  namespace
+  {
+    constexpr double epsilon = std::numeric_limits<double>::epsilon();
+
+    /// The size of the diagonal of A, on a line of the system.
+    auto diagonal_of(const BalancedOperator &matrix, std::size_t line)
+    {
+      const Grid &grid = matrix.grid;
+      const double *const entries =
+          matrix.diagonal_block(line / grid.n_lines()).stiffness->line(line % grid.n_lines()) +
+          grid.place(0, 0) * grid.nx;
+      return [entries, n_fields = matrix.n_fields()](std::size_t i)
+      { return std::abs(entries[i / n_fields]); };
+    }
+
+    /// With its two equations exchanged, the balanced system is symmetric. So each field of the
+    /// mode weighs the other field's equation.
+    std::size_t partner(const BalancedOperator &matrix, std::size_t i)
+    {
+      return i ^ (matrix.n_fields() - 1);
+    }
+  } // namespace
+
+  bool may_be_nearly_singular(const ProblemTraits &traits)
+  {
+    // A factor in double precision resolves a condition number of up to about 1 / epsilon.
+    const auto side =
+        static_cast<double>(std::max({traits.grid.nx, traits.grid.ny, traits.grid.nz}));
+    return !traits.structure.coercive || traits.anchoring < 1e-6 / side ||
+           traits.contrast * side * side * epsilon > 1e-3;
+  }
+
+  WeakestMode::WeakestMode(const BalancedSystem &system,
+                           const ProblemTraits &traits,
+                           const double *solution,
+                           const Solve &solve)
+      : mode(system.size())
+  {
+    // A piece that nearly floats has a mode of one sign. A mode at resonance oscillates, but then
+    // shows in the solution.
+    const BalancedOperator &matrix = system.matrix;
+    const std::size_t n = system.line_size();
+    const std::size_t n_fields = matrix.n_fields();
+    std::array<WorkVector, 2> data{WorkVector(system.size() / n_fields),
+                                   WorkVector(system.size() / n_fields)};
+    system.lines().for_each(
+        [&](std::size_t line)
+        {
+          const auto diagonal = diagonal_of(matrix, line);
+          for (std::size_t i = 0; i < n; ++i)
+            data[i % n_fields][(line * n + i) / n_fields] =
+                diagonal(i) *
+                (traits.structure.coercive ? 1 : solution[line * n + partner(matrix, i)]) /
+                (i % n_fields == 1 ? matrix.s : 1);
+        });
+    const BalancedSystem excited(matrix, data[0].data(), data[1].data());
+    is_found = solve(excited, mode.data());
+
+    WorkVector excitation(system.size());
+    excited.right_hand_side(excitation.data());
+    const std::valarray<double> totals =
+        system.lines().sum(2,
+                           [&](std::size_t line, std::valarray<double> &sums)
+                           {
+                             for (std::size_t i = line * n; i < (line + 1) * n; ++i)
+                             {
+                               sums[0] += mode[i] * mode[i];
+                               sums[1] += std::abs(mode[partner(matrix, i)] * excitation[i]);
+                             }
+                           });
+    gain = std::sqrt(totals[0]) / totals[1];
+  }
+
+  WeakestMode::Errors WeakestMode::estimate_errors(const BalancedSystem &system,
+                                                   const double *solution,
+                                                   const double *residual) const
+  {
+    // Equal cells round alike, so the rows' sums may all be off by a unit in the last place.
+    const BalancedOperator &matrix = system.matrix;
+    const std::size_t n = system.line_size();
+    const std::valarray<double> totals = std::abs(
+        system.lines().sum(5,
+                           [&](std::size_t line, std::valarray<double> &sums)
+                           {
+                             const auto diagonal = diagonal_of(matrix, line);
+                             for (std::size_t i = line * n; i < (line + 1) * n; ++i)
+                             {
+                               const double weight = mode[partner(matrix, i)];
+                               sums[i % matrix.n_fields()] += weight * residual[i];
+                               sums[2 + i % matrix.n_fields()] +=
+                                   weight * epsilon / 2 * diagonal(i - line * n) * solution[i];
+                               sums[4] += solution[i] * solution[i];
+                             }
+                           }));
+    const double relative_gain = gain / std::sqrt(totals[4]);
+    return {relative_gain * (totals[0] + totals[1]), relative_gain * (totals[2] + totals[3])};
+  }
+} // namespace mlqs::detail

@@ -1,0 +1,85 @@
+#include "precondition/factors.h"
+
+#include <mlqs/factor/line_factorization.h>
+
+namespace mlqs::detail
+{
+  namespace
+  {
+    /// A complex number is two of the array's.
+    template <typename Number>
+    ApproximateInverse factorize(const StencilMatrix<Number> &matrix,
+                                 const FactorizationSettings &settings)
+    {
+      const auto factor = std::make_shared<const LineFactorization<Number>>(matrix, settings);
+      const auto bind = [&factor](auto solve) -> LinearMap
+      {
+        return [factor, solve](const double *source, double *result)
+        {
+          ((*factor).*solve)(reinterpret_cast<const Number *>(source),
+                             reinterpret_cast<Number *>(result));
+        };
+      };
+      return {bind(&LineFactorization<Number>::solve),
+              bind(&LineFactorization<Number>::solve_transposed), factor->max_order(),
+              factor->memory_consumption()};
+    }
+  } // namespace
+
+  ApproximateInverse factorize_scalar(const SharedMatrix &matrix, const PreconditionerPlan &plan)
+  {
+    return factorize(matrix->stencil(), plan.factorization);
+  }
+
+  ApproximateInverse
+  factorize_complex(const StepMatrices &matrices, double s, const PreconditionerPlan &plan)
+  {
+    return factorize(shifted(matrices.stiffness->stencil(), matrices.observation_mass->stencil(),
+                             std::complex<double>(0, s)),
+                     plan.factorization);
+  }
+
+  ApproximateInverse
+  factorize_coupled(const StepMatrices &matrices, double s, const PreconditionerPlan &plan)
+  {
+    const Grid &grid = matrices.stiffness->grid;
+    ApproximateInverse factor = factorize(
+        coupled(matrices.stiffness->stencil(), matrices.stiffness->transposed().stencil(),
+                matrices.observation_mass->stencil(), matrices.control_mass->stencil(), s),
+        plan.factorization);
+    // What was factorised is symmetric, and for that has the adjoint equation first.
+    factor.apply = [solve = factor.apply, nx = grid.nx,
+                    lines = LineLoop(grid.ny, 2 * grid.nx, plan.factorization.n_threads,
+                                     Ranks::alone())](const double *source, double *result)
+    {
+      lines.for_each(
+          [=](std::size_t line)
+          {
+            for (std::size_t i = 2 * nx * line; i < 2 * nx * (line + 1); i += 2)
+            {
+              const double of_state = source[i];
+              result[i] = source[i + 1];
+              result[i + 1] = of_state;
+            }
+          });
+      solve(result, result);
+    };
+    factor.apply_transposed = {};
+    return factor;
+  }
+
+  ApproximateInverse factorize_mass(const SharedMatrix &mass, const PreconditionerPlan &plan)
+  {
+    // On a tensor-product mesh, order one is exact.
+    PreconditionerPlan cheap = plan;
+    cheap.factorization = {2,
+                           0,
+                           0,
+                           Precision::double_precision,
+                           Weighting::uniform,
+                           plan.factorization.n_threads,
+                           plan.factorization.instruction_set,
+                           {}};
+    return factorize_scalar(mass, cheap);
+  }
+} // namespace mlqs::detail

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "grid/approximate_inverse.h"
+#include "precondition/plan.h"
+
+// The three matrices that are factorised. Each result can be applied in place.
+namespace mlqs::detail
+{
+  /// Of a matrix with one real number a node.
+  ApproximateInverse factorize_scalar(const SharedMatrix &matrix, const PreconditionerPlan &plan);
+
+  /// Of K + i s Mo, which is the balanced system if K is symmetric and Mo is Mc.
+  ApproximateInverse
+  factorize_complex(const StepMatrices &matrices, double s, const PreconditionerPlan &plan);
+
+  /// Of any steady balanced system.
+  ApproximateInverse
+  factorize_coupled(const StepMatrices &matrices, double s, const PreconditionerPlan &plan);
+
+  /// Of a mass matrix: symmetric, positive definite and in double precision.
+  ApproximateInverse factorize_mass(const SharedMatrix &mass, const PreconditionerPlan &plan);
+} // namespace mlqs::detail

@@ -1,0 +1,225 @@
+#include "precondition/traits.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
+
+namespace mlqs::detail
+{
+  namespace
+  {
+    /// Calls visit(node, sum of its row) on an even sample of the nodes that have all their
+    /// neighbours. Next to a boundary, the entries say little of the coefficients.
+    template <typename Visit>
+    void sample_inner_rows(const GridMatrix &matrix, const Visit &visit)
+    {
+      const Grid &grid = matrix.grid;
+      const std::size_t samples_a_side = grid.dimension == 3 ? 24 : 128;
+      const std::size_t reach = grid.dimension == 3 ? 1 : 0;
+      for (std::size_t k = reach; k + reach < grid.planes.size(); k += 1 + grid.nz / samples_a_side)
+        for (std::size_t j = 1; j + 1 < grid.ny; j += 1 + grid.ny / samples_a_side)
+          for (std::size_t i = 1, line = j + grid.ny * k; i + 1 < grid.nx;
+               i += 1 + grid.nx / samples_a_side)
+          {
+            double sum = 0;
+            bool is_inner = true;
+            for (std::size_t place = 0; place < grid.stencil_size() && is_inner; ++place)
+            {
+              const double entry = matrix.line(line)[place * grid.nx + i];
+              sum += entry;
+              is_inner =
+                  (entry != 0 && place != grid.place(0, 0)) ||
+                  !is_detached(matrix, line + place / 3 % 3 - 1 + (place / 9 - reach) * grid.ny,
+                               i + place % 3 - 1);
+            }
+            if (is_inner)
+              visit(line * grid.nx + i, sum);
+          }
+    }
+
+    double find_contrast(const GridMatrix &matrix)
+    {
+      double smallest = HUGE_VAL;
+      double largest = 0;
+      sample_inner_rows(matrix,
+                        [&](std::size_t node, double)
+                        {
+                          smallest = std::min(smallest, std::abs(matrix.diagonal(node)));
+                          largest = std::max(largest, std::abs(matrix.diagonal(node)));
+                        });
+      const Ranks &ranks = *matrix.grid.ranks;
+      return std::max(1., ranks.largest(largest) / -ranks.largest(-smallest));
+    }
+
+    /// The sums over the rows of some nodes.
+    struct RowSums
+    {
+      double diagonal = 0;
+      double stiffness = 0;
+      double observation = 0;
+      double control = 0;
+
+      void operator+=(const RowSums &other)
+      {
+        diagonal += other.diagonal;
+        stiffness += other.stiffness;
+        observation += other.observation;
+        control += other.control;
+      }
+    };
+
+    /// Consecutive nodes of a line that are not detached.
+    struct Run
+    {
+      Range nodes;
+      RowSums sums;
+
+      /// Another run of the same piece, or this one if it stands for the piece.
+      std::size_t parent;
+    };
+
+    std::vector<Run> find_runs(const StepMatrices &matrices, std::size_t line)
+    {
+      const GridMatrix &stiffness = *matrices.stiffness;
+      const Grid &grid = stiffness.grid;
+      std::vector<Run> runs;
+      for (std::size_t i = 0; i < grid.nx; ++i)
+        if (is_detached(stiffness, line, i))
+          continue;
+        else if (!runs.empty() && runs.back().nodes.end == i)
+          ++runs.back().nodes.end;
+        else
+          runs.push_back({{i, i + 1}, {}, 0});
+
+      for (Run &run : runs)
+      {
+        const auto sum = [&](const SharedMatrix &matrix, Range places)
+        {
+          double total = 0;
+          for (std::size_t place = places.begin; matrix && place < places.end; ++place)
+          {
+            const double *const entries = matrix->line(line) + place * grid.nx;
+#pragma omp simd reduction(+ : total)
+            for (std::size_t i = run.nodes.begin; i < run.nodes.end; ++i)
+              total += entries[i];
+          }
+          return total;
+        };
+        // The diagonal of a mass matrix is a fixed share of its row, which is near enough.
+        const Range centre{grid.place(0, 0), grid.place(1, 0)};
+        run.sums = {sum(matrices.stiffness, centre),
+                    sum(matrices.stiffness, {0, grid.stencil_size()}),
+                    sum(matrices.observation_mass, centre), sum(matrices.control_mass, centre)};
+      }
+      return runs;
+    }
+
+    /// The sums of each piece: runs belong together if they lie side by side.
+    std::vector<RowSums> find_pieces(const StepMatrices &matrices)
+    {
+      const Grid &grid = matrices.stiffness->grid;
+      std::vector<Run> runs;
+      std::vector<Run> of_line;
+      std::vector<std::size_t> first_run{0};
+      const auto root = [&runs](std::size_t run)
+      {
+        while (runs[run].parent != run)
+          run = runs[run].parent = runs[runs[run].parent].parent;
+        return run;
+      };
+      const auto repeats = [](const SharedMatrix &matrix, std::size_t line)
+      { return !matrix || matrix->line(line) == matrix->line(line - 1); };
+
+      for (std::size_t line = 0; line < grid.n_lines(); ++line)
+      {
+        if (line == 0 || !repeats(matrices.stiffness, line) ||
+            !repeats(matrices.observation_mass, line) || !repeats(matrices.control_mass, line))
+          of_line = find_runs(matrices, line);
+        for (Run run : of_line)
+        {
+          const std::size_t index = run.parent = runs.size();
+          runs.push_back(run);
+          for (const std::size_t earlier : {line % grid.ny > 0 ? line - 1 : line, line - grid.ny})
+            for (std::size_t other = earlier < line ? first_run[earlier] : 0;
+                 earlier < line && other < first_run[earlier + 1]; ++other)
+              if (runs[other].nodes.begin < run.nodes.end &&
+                  run.nodes.begin < runs[other].nodes.end)
+                runs[root(index)].parent = root(other);
+        }
+        first_run.push_back(runs.size());
+      }
+
+      std::vector<RowSums> pieces(runs.size());
+      for (std::size_t run = 0; run < runs.size(); ++run)
+        pieces[root(run)] += runs[run].sums;
+      return pieces;
+    }
+
+    /// A piece that spans ranks counts as several, which can only make it seem looser.
+    double find_anchoring(const StepMatrices &matrices, double s)
+    {
+      double loosest = 1;
+      for (const RowSums &piece : find_pieces(matrices))
+        if (piece.diagonal != 0)
+          loosest = std::min(
+              loosest, std::hypot(piece.stiffness,
+                                  s * std::sqrt(std::abs(piece.observation * piece.control))) /
+                           std::abs(piece.diagonal));
+      return loosest;
+    }
+  } // namespace
+
+  bool is_detached(const GridMatrix &matrix, std::size_t line, std::size_t i)
+  {
+    const Grid &grid = matrix.grid;
+    for (std::size_t place = 0; place < grid.stencil_size(); ++place)
+      if (matrix.line(line)[place * grid.nx + i] != 0 && place != grid.place(0, 0))
+        return false;
+    return true;
+  }
+
+  bool ProblemTraits::needs_double_precision() const
+  {
+    // A region that conducts better by the contrast is held by its edge alone. What holds it must
+    // be well above the rounding of the entries.
+    const auto longest_side = static_cast<double>(std::max({grid.nx, grid.ny, grid.nz}));
+    return std::min(anchoring, 1 / (contrast * longest_side)) <
+           40 * std::numeric_limits<float>::epsilon();
+  }
+
+  ProblemTraits find_traits(const BalancedOperator &system, const ProblemStructure &structure)
+  {
+    ProblemTraits traits{system.grid, structure};
+    for (std::size_t k = 0; k < system.n_steps(); ++k)
+      if (const StepMatrices &block = system.diagonal_block(k);
+          k == 0 || block.stiffness != system.diagonal_block(k - 1).stiffness)
+      {
+        traits.contrast = std::max(traits.contrast, find_contrast(*block.stiffness));
+        traits.anchoring = std::min(traits.anchoring, find_anchoring(block, system.s));
+      }
+    traits.contrast = system.matrices.ranks().largest(traits.contrast);
+    traits.anchoring = -system.matrices.ranks().largest(-traits.anchoring);
+    return traits;
+  }
+
+  ProblemStructure guess_structure(const StepMatrices &matrices)
+  {
+    const GridMatrix &stiffness = *matrices.stiffness;
+    // Diffusion and convection leave a constant alone, so a row sums to the reaction.
+    bool has_negative_reaction = false;
+    sample_inner_rows(stiffness,
+                      [&](std::size_t node, double sum) {
+                        has_negative_reaction |= sum < -1e-6 * std::abs(stiffness.diagonal(node));
+                      });
+
+    ProblemStructure structure;
+    structure.control = matrices.observation_mass != nullptr;
+    structure.symmetric = stiffness.symmetric;
+    structure.coercive = !stiffness.grid.ranks->any(has_negative_reaction);
+    structure.equal_masses = matrices.observation_mass == matrices.control_mass;
+    structure.dimension = stiffness.grid.dimension;
+    structure.distributed = stiffness.grid.ranks->size() > 1;
+    return structure;
+  }
+} // namespace mlqs::detail

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "grid/balanced_operator.h"
+#include "precondition/problem_structure.h"
+
+namespace mlqs::detail
+{
+  /// All that the choice of a preconditioner depends on. The defaults describe a benign problem.
+  struct ProblemTraits
+  {
+    /// Only its sizes are read.
+    Grid grid;
+    ProblemStructure structure;
+
+    /// The largest diagonal entry of K over the smallest, away from the boundary.
+    double contrast = 1;
+
+    /// How firmly the loosest piece of the domain is held: the energy of a constant on it, over the
+    /// sum of its diagonal entries. Dirichlet sides give about one over the nodes on a side.
+    double anchoring = 1;
+
+    /// Single precision loses the small sums of a row that hold such a piece, or a well-conducting
+    /// region in a poor one.
+    bool needs_double_precision() const;
+  };
+
+  /// Reads the traits off the matrices. Collective.
+  ProblemTraits find_traits(const BalancedOperator &system, const ProblemStructure &structure);
+
+  /// For matrices whose equation is not known. Collective.
+  ProblemStructure guess_structure(const StepMatrices &matrices);
+
+  /// Whether a node's row has nothing but its diagonal, as that of a node without an unknown has.
+  bool is_detached(const GridMatrix &matrix, std::size_t line, std::size_t i);
+} // namespace mlqs::detail
