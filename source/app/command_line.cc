@@ -22,7 +22,8 @@ namespace mlqs::detail
       add("set", text("\"ENTRY = VALUE\""),
           "override an entry, as in \"Mesh/Cells = 256\"; may be repeated");
       add("output", text("DIR"), "where the results go (default: output/<name of the case>)");
-      add("threads", text("N"), "the most threads to use (default: the cores available)");
+      add("threads", text("N"),
+          "the most threads to use (default: OMP_NUM_THREADS, else the cores)");
       add("quiet", "print only warnings and errors; log.txt stays complete");
       add("validate", "run every check short of assembling, and write nothing");
       add("print-parameters", text("FORMAT")->implicit_value("prm"),
@@ -131,17 +132,20 @@ namespace mlqs::detail
   std::string help_text()
   {
     std::ostringstream text;
-    text << "Solves an optimal control problem for an elliptic equation in two dimensions.\n\n"
-            "Usage: mlqs CASE.prm [--set \"Mesh/Cells = 256\"]... [--output DIR] [--threads N]\n"
-            "            [--quiet] [--validate]\n"
-            "       mlqs --help | --version | --print-parameters[=prm|json|markdown]\n\n"
-            "With - for CASE.prm, the case is read from standard input.\n\n"
-         << describe_options()
-         << "\nExit status:\n"
-            "  0  solved, and the recomputed residual meets the tolerance\n"
-            "  1  too little memory or disk space, or no permission\n"
-            "  2  bad input or usage\n"
-            "  3  not converged, or the problem is singular\n";
+    text
+        << "Solves an optimal control problem for an elliptic or parabolic equation, in 2D or "
+           "3D.\n\n"
+           "Usage: mlqs CASE.prm [--set \"Mesh/Cells = 256\"]... [--output DIR] [--threads N]\n"
+           "            [--quiet] [--validate]\n"
+           "       mlqs --help | --version | --print-parameters[=prm|json|markdown]\n\n"
+           "With - for CASE.prm, the case is read from standard input.\n\n"
+        << describe_options()
+        << "\nExit status:\n"
+           "  0  solved, and the recomputed residual meets the tolerance. A warning says where it\n"
+           "     does not: at the floor that round-off sets, or below 0.1 with Method = direct\n"
+           "  1  too little memory or disk space, or no permission\n"
+           "  2  bad input or usage\n"
+           "  3  not converged, or the problem is singular\n";
     return text.str();
   }
 } // namespace mlqs::detail

@@ -38,7 +38,7 @@ namespace mlqs::detail
       directory = *command_line.output;
     else if (directory.empty())
       directory = default_directory(command_line.case_file);
-    input.problem.solver.n_threads = command_line.threads.value_or(available_cores());
+    input.problem.solver.n_threads = command_line.threads.value_or(default_thread_count());
 
     record.effective_values["Output/Directory"] = directory.string();
     for (const auto &[path, value] : record.effective_values)

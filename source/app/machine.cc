@@ -117,6 +117,14 @@ namespace mlqs::detail
     return static_cast<unsigned int>(std::max(cores, 1.));
   }
 
+  unsigned int default_thread_count()
+  {
+    // A list such as "4,2" is for nested teams, of which the first is the outermost.
+    const char *const setting = std::getenv("OMP_NUM_THREADS");
+    const double count = to_number(split(setting ? setting : "", ",")[0]).value_or(0);
+    return count >= 1 && count <= 4096 ? static_cast<unsigned int>(count) : available_cores();
+  }
+
   std::size_t peak_memory_bytes()
   {
     // getrusage() would count the peak of the process that started this one.

@@ -23,6 +23,9 @@ namespace mlqs::detail
   /// By the affinity mask and the CPU quota of the control groups.
   unsigned int available_cores(const std::filesystem::path &root = "/");
 
+  /// OMP_NUM_THREADS if that is set, as batch systems do, and else the available cores.
+  unsigned int default_thread_count();
+
   /// The largest resident size of this process so far.
   std::size_t peak_memory_bytes();
 } // namespace mlqs::detail

@@ -4,6 +4,7 @@
 #include "app/runtime.h"
 #include "base/failures.h"
 #include "output/results.h"
+#include "output/signals.h"
 #include "solve/simulation.h"
 
 #include <iostream>
@@ -19,15 +20,15 @@ namespace
     Simulation simulation(problem, log);
     results.end_assembly();
     while (!results.is_finished())
-      results.end_step(simulation.nodes(), simulation.solve(results.begin_step()));
+      results.end_solve(simulation.nodes(), simulation.solve(results.begin_solve()));
   }
   catch (const SingularProblem &error)
   {
-    results.end_step(error);
+    results.end_solve(error);
   }
   catch (const mlqs::SingularPivot &error)
   {
-    results.end_step(error);
+    results.end_solve(error);
   }
 
   ExitStatus run(const CommandLine &command_line)
@@ -35,7 +36,7 @@ namespace
     const Stopwatch clock;
     const Input input = read_input(command_line);
     Log log(command_line.quiet);
-    log.describe(input.problem, input.description);
+    report_case(log, input.problem, input.description, 1);
     refuse_if_too_large(input.problem);
     limit_threads(input.problem.solver.n_threads);
     Results results(input.problem, input.description, log, clock);

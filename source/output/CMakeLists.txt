@@ -1,11 +1,13 @@
 find_package(nlohmann_json 3.9 REQUIRED)
+find_path(DEFLATE_HEADER_DIR libdeflate.h REQUIRED)
+find_library(DEFLATE_LIBRARY_FILE deflate REQUIRED)
 
-mlqs_add_layer(log.cc output_directory.cc result_formats.cc results.cc)
-set_source_files_properties(result_formats.cc PROPERTIES
+mlqs_add_layer(
+  directory_claim.cc drawn_mesh.cc field_files.cc log.cc output_directory.cc report.cc
+  result_names.cc results.cc signals.cc summary.cc tables.cc vtk_array.cc vtu_writer.cc)
+set_source_files_properties(summary.cc PROPERTIES
   COMPILE_DEFINITIONS MLQS_VERSION="${PROJECT_VERSION}")
-target_link_libraries(mlqs_output PUBLIC mlqs_problem PRIVATE nlohmann_json::nlohmann_json)
-
-if(MLQS_WITH_DEALII)
-  target_sources(mlqs_output PRIVATE vtu_writer.cc)
-  target_link_libraries(mlqs_output PRIVATE mlqs::dealii_dependency)
-endif()
+target_include_directories(mlqs_output PRIVATE ${DEFLATE_HEADER_DIR})
+target_link_libraries(mlqs_output
+  PUBLIC mlqs_problem
+  PRIVATE nlohmann_json::nlohmann_json ${DEFLATE_LIBRARY_FILE})

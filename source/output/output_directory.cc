@@ -2,187 +2,111 @@
 
 #include "base/failures.h"
 #include "base/text.h"
+#include "output/result_names.h"
+#include "output/signals.h"
 
 #include <fcntl.h>
-#include <sys/file.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <array>
-#include <atomic>
-#include <csignal>
-#include <cstring>
 #include <fstream>
+#include <set>
 
 namespace mlqs::detail
 {
   namespace
   {
-    /// Fixed, so that a signal handler can remove them, and the next run after a SIGKILL.
-    constexpr std::array<const char *, 8> staging_names{".mlqs-0.tmp", ".mlqs-1.tmp", ".mlqs-2.tmp",
-                                                        ".mlqs-3.tmp", ".mlqs-4.tmp", ".mlqs-5.tmp",
-                                                        ".mlqs-6.tmp", ".mlqs-7.tmp"};
+    namespace fs = std::filesystem;
 
-    std::atomic<int> claimed_directory{-1};
-    std::atomic<int> pending_signal{0};
-    /// Taken by publishing or by ending on a signal, whichever comes first. Any thread may get a
-    /// signal, so a signal mask would not do.
-    std::atomic_flag is_busy = ATOMIC_FLAG_INIT;
+    // Earlier results wait in a hidden folder until the new ones are in place. It has the first
+    // name while only some of them are in it, and the second when all are.
+    constexpr const char *leaving_folder = ".mlqs-leaving";
+    constexpr const char *earlier_folder = ".mlqs-earlier";
+    constexpr const char *summary_name = "summary.json";
 
-    void remove_staged_files(int directory)
+    std::vector<std::string> results_in(const fs::path &directory)
     {
-      for (const char *name : staging_names)
-        unlinkat(directory, name, 0);
+      std::vector<std::string> names;
+      for (const auto &entry : fs::directory_iterator(directory))
+        if (const std::string name = entry.path().filename().string(); is_result_name(name))
+          names.push_back(name);
+        else if (is_result_folder(name) && is_directory(entry.symlink_status()))
+          for (const auto &inner : fs::directory_iterator(entry))
+            if (is_result_name(inner.path().filename().string()))
+              names.push_back(name / inner.path().filename());
+      return names;
     }
 
-    void end_on_signal(int number)
+    void remove_empty_folders(const fs::path &directory)
     {
-      pending_signal = number;
-      if (is_busy.test_and_set())
-        return;
-      remove_staged_files(claimed_directory);
-      constexpr std::string_view message = "\nmlqs: interrupted; finished results are kept\n";
-      [[maybe_unused]] const auto written = write(STDERR_FILENO, message.data(), message.size());
-      std::signal(number, SIG_DFL);
-      std::raise(number);
-    }
-
-    /// While one exists, signals wait.
-    struct Uninterrupted
-    {
-      Uninterrupted()
-      {
-        while (is_busy.test_and_set())
-          pause(); // Another thread is ending the process.
-      }
-
-      ~Uninterrupted()
-      {
-        is_busy.clear();
-        if (const int number = pending_signal)
-          end_on_signal(number);
-      }
-    };
-
-    bool is_result_name(const std::string &name)
-    {
-      constexpr std::array<std::string_view, 8> names{
-          "summary.json", "parameters.prm", "log.txt",   "solution.vtu",
-          "solution.csv", "solution.pvd",   "sweep.csv", "plot.png"};
-      const bool is_step = name.size() == 17 && starts_with(name, "solution-") &&
-                           std::all_of(&name[9], &name[13], is_digit) &&
-                           (ends_with(name, ".vtu") || ends_with(name, ".csv"));
-      return is_step || std::count(names.begin(), names.end(), name) > 0;
+      for (const auto &entry : fs::directory_iterator(directory))
+        if (is_result_folder(entry.path().filename().string()))
+          rmdir(entry.path().c_str());
     }
   } // namespace
 
-  OutputDirectory::OutputDirectory(std::filesystem::path path)
-      : path(std::move(path))
+  OutputDirectory::OutputDirectory(fs::path directory, const Ranks &ranks)
+      : path(std::move(directory))
+      , ranks(ranks)
   {
-    try
+    if (ranks.rank() == 0)
     {
-      create();
-      claim();
-      stage("a file", "\n");
-      staged.clear();
-      remove_staged_files(descriptor);
-      for (const std::filesystem::path &file : earlier_results())
-        if (is_directory(symlink_status(file)))
-          fail("write " + file.filename().string() + " in", EISDIR);
+      claim.emplace(path);
+      settle_earlier_results();
+      for (const std::string &name : earlier_results())
+        if (is_directory(symlink_status(path / name)))
+          fail_in_directory(path, "write " + name + " in", EISDIR);
     }
-    catch (...)
-    {
-      release();
-      throw;
-    }
+    else
+      end_silently_on_signals();
+
+    ranks.total(0); // Waits for the first rank.
+    if (!exists(path / DirectoryClaim::staging_folder))
+      throw SystemFailure("rank " + std::to_string(ranks.rank()) +
+                          " does not see the output directory '" + path.string() +
+                          "'; choose one that all machines share with --output");
+    const std::string trial = "a file of rank " + std::to_string(ranks.rank());
+    stage(ranks.size() > 1 ? trial : "a file", "\n");
+    discard();
+    ranks.total(0); // The first rank must not give up its claim before all have tried.
   }
 
-  OutputDirectory::~OutputDirectory()
+  std::vector<std::string> OutputDirectory::earlier_results() const
   {
-    release();
+    return results_in(path);
   }
 
-  void OutputDirectory::fail(const std::string &action, int error) const
+  fs::path OutputDirectory::staged_path(std::string name) const
   {
-    throw SystemFailure("cannot " + action + " the output directory '" + path.string() +
-                        "': " + std::strerror(error));
+    std::replace(name.begin(), name.end(), '/', '+');
+    return path / DirectoryClaim::staging_folder / name;
   }
 
-  void OutputDirectory::create()
+  void OutputDirectory::write_staged(const std::string &name,
+                                     const Writer &write,
+                                     std::ios::openmode mode) const
   {
-    std::error_code error;
-    for (auto missing = path; missing.has_relative_path() && !exists(missing, error);
-         missing = missing.parent_path())
-      created.push_back(missing);
-    // A run beside this one may remove an empty parent that it had created.
-    for (int attempt = 0; attempt < 3 && (attempt == 0 || error); ++attempt)
-      create_directories(path, error);
-    if (error)
-      fail("create", error.value());
-  }
-
-  void OutputDirectory::claim()
-  {
-    descriptor = open(path.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    if (descriptor < 0)
-      fail("open", errno);
-    // Some network file systems have no locks, which is no reason to refuse them.
-    if (flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
-      throw SystemFailure("another run is writing to the output directory '" + path.string() +
-                          "'; wait for it, or choose another with --output");
-    is_claimed = true;
-    claimed_directory = descriptor;
-    remove_staged_files(descriptor);
-  }
-
-  void OutputDirectory::release() noexcept
-  {
-    if (is_claimed)
-      remove_staged_files(descriptor);
-    claimed_directory = -1;
-    if (is_claimed || descriptor < 0)
-      for (const std::filesystem::path &directory : created)
-        rmdir(directory.c_str()); // Fails if there is anything in it.
-    if (descriptor >= 0)
-      close(descriptor);
-  }
-
-  std::vector<std::filesystem::path> OutputDirectory::earlier_results() const
-  {
-    std::vector<std::filesystem::path> files;
-    for (const auto &entry : std::filesystem::directory_iterator(path))
-      if (is_result_name(entry.path().filename().string()))
-        files.push_back(entry.path());
-    return files;
-  }
-
-  void OutputDirectory::stage(const std::string &name,
-                              const std::function<void(std::ostream &)> &write)
-  {
-    const std::filesystem::path file = path / staging_names.at(staged.size());
     errno = 0;
-    std::ofstream out(file, std::ios::binary);
-    try
-    {
-      if (out)
-        write(out);
-    }
-    catch (const std::exception &)
-    {
-      if (out) // Otherwise the writer has only noticed what is reported below.
-        throw;
-    }
-    int error = out ? 0 : errno;
+    std::ofstream out(staged_path(name), std::ios::binary | mode);
+    if (out)
+      write(out);
+    const int error = out ? 0 : errno;
     out.close();
     if (!out)
-      fail("write " + name + " in", error != 0 ? error : errno != 0 ? errno : EIO);
+      fail_in_directory(path, "write " + name + " in",
+                        error != 0   ? error
+                        : errno != 0 ? errno
+                                     : EIO);
 
-    // Some file systems report a full disk only now.
-    const int written = open(file.c_str(), O_RDONLY | O_CLOEXEC);
-    error = written >= 0 && fdatasync(written) != 0 && errno != EINVAL ? errno : 0;
-    close(written);
-    if (error != 0)
-      fail("write " + name + " in", error);
+    // The disk can start now, which shortens the wait in publish().
+    const int file = open(staged_path(name).c_str(), O_RDONLY | O_CLOEXEC);
+    sync_file_range(file, 0, 0, SYNC_FILE_RANGE_WRITE);
+    close(file);
+  }
+
+  void OutputDirectory::stage(const std::string &name, const Writer &write)
+  {
+    write_staged(name, write, std::ios::trunc);
     staged.push_back(name);
   }
 
@@ -191,34 +115,129 @@ namespace mlqs::detail
     stage(name, [&content](std::ostream &out) { out << content; });
   }
 
-  void OutputDirectory::publish()
+  void OutputDirectory::stage_in_turns(const std::string &name,
+                                       const Writer &write,
+                                       const Ranks &writers)
   {
-    const auto remove = [this](const std::string &name)
+    for (unsigned int turn = 0; turn < writers.size(); ++turn)
     {
-      if (unlinkat(descriptor, name.c_str(), 0) != 0 && errno != ENOENT)
-        fail("remove the earlier " + name + " in", errno);
-    };
-
-    const Uninterrupted guard;
-    if (!has_published)
-    {
-      remove(staged.back());
-      for (const std::filesystem::path &file : earlier_results())
-        remove(file.filename().string());
+      if (turn == writers.rank() && turn == 0)
+        stage(name, write);
+      else if (turn == writers.rank())
+        write_staged(name, write, std::ios::app);
+      writers.total(0); // Waits for that rank.
     }
-    for (std::size_t i = 0; i < staged.size(); ++i)
-      if (renameat(descriptor, staging_names[i], descriptor, staged[i].c_str()) != 0)
-        fail("write " + staged[i] + " in", errno);
-    staged.clear();
-    has_published = true;
   }
 
-  void protect_results_from_signals()
+  void OutputDirectory::flush_staged()
   {
-    std::signal(SIGPIPE, SIG_IGN);
-    std::signal(SIGXFSZ, SIG_IGN);
-    for (const int number : {SIGINT, SIGTERM, SIGHUP, SIGXCPU})
-      if (std::signal(number, end_on_signal) == SIG_IGN) // As under nohup.
-        std::signal(number, SIG_IGN);
+    for (; n_flushed < staged.size(); ++n_flushed)
+      flush(staged_path(staged[n_flushed]), staged[n_flushed]);
+  }
+
+  void OutputDirectory::discard()
+  {
+    for (const std::string &name : staged)
+      unlink(staged_path(name).c_str());
+    staged.clear();
+    n_flushed = 0;
+  }
+
+  /// Some file systems report a full disk only now.
+  void OutputDirectory::flush(const fs::path &file, const std::string &name) const
+  {
+    const int descriptor = open(file.c_str(), O_RDONLY | O_CLOEXEC);
+    const int error = descriptor >= 0 && fsync(descriptor) != 0 && errno != EINVAL ? errno : 0;
+    close(descriptor);
+    if (error != 0)
+      fail_in_directory(path, "write " + name + " in", error);
+  }
+
+  void OutputDirectory::move(const fs::path &from, const fs::path &to) const
+  {
+    std::error_code error;
+    create_directories(to.parent_path(), error);
+    if (!error)
+      fs::rename(from, to, error);
+    if (error)
+      fail_in_directory(path, "write " + to.filename().string() + " in", error.value());
+  }
+
+  void OutputDirectory::set_earlier_results_aside(const std::string &voucher) const
+  {
+    std::vector<std::string> names = earlier_results();
+    std::partition(names.begin(), names.end(),
+                   [&](const std::string &name) { return name == voucher; });
+    for (const std::string &name : names)
+      move(path / name, path / leaving_folder / name);
+    if (!names.empty())
+      move(path / leaving_folder, path / earlier_folder);
+  }
+
+  void OutputDirectory::put_in_place(const std::vector<std::string> &names) const
+  {
+    std::set<fs::path> folders;
+    for (const std::string &name : names)
+    {
+      // After a power cut, the last file must not be there without the others.
+      if (&name == &names.back())
+        for (const fs::path &folder : folders)
+          flush(folder, name);
+      move(staged_path(name), path / name);
+      folders.insert((path / name).parent_path());
+    }
+    flush(path, names.back());
+  }
+
+  /// Removes the results that were set aside if the new ones are whole, and else brings them back.
+  void OutputDirectory::settle_earlier_results() const
+  {
+    if (exists(path / earlier_folder) && !exists(path / summary_name))
+    {
+      for (const std::string &name : results_in(path))
+        fs::remove(path / name);
+      move(path / earlier_folder, path / leaving_folder);
+    }
+    if (exists(path / leaving_folder))
+    {
+      std::vector<std::string> names = results_in(path / leaving_folder);
+      std::partition(names.begin(), names.end(),
+                     [](const std::string &name) { return name != summary_name; });
+      for (const std::string &name : names)
+        move(path / leaving_folder / name, path / name);
+    }
+    for (const char *folder : {leaving_folder, earlier_folder})
+      if (fs::remove_all(path / folder) > 0)
+        remove_empty_folders(path);
+  }
+
+  void OutputDirectory::publish()
+  {
+    flush_staged();
+    const std::vector<std::string> lists = ranks.gather(join(staged, "\n"));
+    staged.clear();
+    n_flushed = 0;
+    if (ranks.rank() > 0)
+      return;
+
+    std::vector<std::string> names;
+    for (auto list = lists.rbegin(); list != lists.rend(); ++list)
+      if (!list->empty())
+        for (const std::string &name : split(*list, "\n"))
+          names.push_back(name);
+    const Uninterrupted guard;
+    try
+    {
+      if (!has_published)
+        set_earlier_results_aside(names.back());
+      put_in_place(names);
+    }
+    catch (const SystemFailure &)
+    {
+      settle_earlier_results();
+      throw;
+    }
+    settle_earlier_results();
+    has_published = true;
   }
 } // namespace mlqs::detail

@@ -1,56 +1,60 @@
 #pragma once
 
-#include <filesystem>
+#include "base/ranks.h"
+#include "output/directory_claim.h"
+
 #include <functional>
-#include <iosfwd>
-#include <string>
-#include <vector>
+#include <ios>
+#include <optional>
 
 namespace mlqs::detail
 {
   /**
-   * A directory that holds the results of one run at a time. Files are written under hidden names
-   * and take their places together, so a full disk or a signal leaves what was there before.
-   * All members throw SystemFailure. A process has one such object at a time.
+   * A directory that holds the results of one run at a time. Files are written into a hidden
+   * folder and take their places together, so a full disk or a signal leaves what was there
+   * before. Names may have one folder in front. All members throw SystemFailure.
    */
   class OutputDirectory
   {
   public:
-    /// Creates and locks the directory, and tries to write to it.
-    explicit OutputDirectory(std::filesystem::path path);
+    using Writer = std::function<void(std::ostream &)>;
 
-    /// Removes what was not published, and the directories that were created for nothing.
-    ~OutputDirectory();
+    /// The first rank claims the directory, and all try to write to it. Collective.
+    explicit OutputDirectory(std::filesystem::path path, const Ranks &ranks = Ranks::alone());
 
-    OutputDirectory(const OutputDirectory &) = delete;
-    OutputDirectory &operator=(const OutputDirectory &) = delete;
+    /// The names of the files of earlier runs, which the first publish() removes.
+    std::vector<std::string> earlier_results() const;
 
-    /// The files of earlier runs, which the first publish() removes.
-    std::vector<std::filesystem::path> earlier_results() const;
-
-    void stage(const std::string &name, const std::function<void(std::ostream &)> &write);
+    void stage(const std::string &name, const Writer &write);
     void stage(const std::string &name, const std::string &content);
 
-    /// Puts the staged files in place, in order. The last one vouches for the others: the first
-    /// time, its predecessor is removed before anything else changes.
+    /// Makes one file of what each of the `writers` writes, in the order of their ranks.
+    void stage_in_turns(const std::string &name, const Writer &write, const Ranks &writers);
+
+    /// Waits until the disk has what this rank has staged.
+    void flush_staged();
+
+    /// Drops what this rank has staged.
+    void discard();
+
+    /// Puts the files of all ranks in place. The last that the first rank has staged vouches for
+    /// the others: it is the last to come, and its predecessor is the first to go. Collective.
     void publish();
 
   private:
-    void create();
-    void claim();
-    void release() noexcept;
-    [[noreturn]] void fail(const std::string &action, int error) const;
+    std::filesystem::path staged_path(std::string name) const;
+    void write_staged(const std::string &name, const Writer &write, std::ios::openmode mode) const;
+    void flush(const std::filesystem::path &file, const std::string &name) const;
+    void move(const std::filesystem::path &from, const std::filesystem::path &to) const;
+    void set_earlier_results_aside(const std::string &voucher) const;
+    void put_in_place(const std::vector<std::string> &names) const;
+    void settle_earlier_results() const;
 
     const std::filesystem::path path;
-    std::vector<std::filesystem::path> created;
-    int descriptor = -1;
-    bool is_claimed = false;
+    const Ranks &ranks;
+    std::optional<DirectoryClaim> claim;
     bool has_published = false;
     std::vector<std::string> staged;
+    std::size_t n_flushed = 0;
   };
-
-  /// From now on, Ctrl-C and other signals to end the program first let a publish() finish or
-  /// remove the staged files. A closed pipe or a file size limit fails a write instead of ending
-  /// the program.
-  void protect_results_from_signals();
 } // namespace mlqs::detail

@@ -2,8 +2,9 @@
 
 #include "base/failures.h"
 #include "base/text.h"
-#include "output/result_formats.h"
-#include "output/vtu_writer.h"
+#include "output/result_names.h"
+#include "output/summary.h"
+#include "output/tables.h"
 
 #include <cmath>
 #include <fstream>
@@ -21,22 +22,27 @@ namespace mlqs::detail
     }
   } // namespace
 
-  Results::Results(const Case &problem, const RunDescription &run, Log &log, Stopwatch clock)
+  Results::Results(
+      const Case &problem, const RunDescription &run, Log &log, Stopwatch clock, const Ranks &ranks)
       : problem(problem)
       , run(run)
       , log(log)
-      , directory(problem.output.directory)
+      , ranks(ranks)
+      , directory(problem.output.directory, ranks)
+      , field_files(problem, directory, ranks)
       , clock(clock)
   {
-    refuse_to_replace_input();
+    if (ranks.rank() == 0)
+      refuse_to_replace_input();
   }
 
   void Results::refuse_to_replace_input() const
   {
     std::error_code missing;
-    for (const std::filesystem::path &result : directory.earlier_results())
+    for (const std::string &result : directory.earlier_results())
       for (const std::filesystem::path &file : run.input_files)
-        if (equivalent(result, file, missing) && !is_effective_parameters(file))
+        if (equivalent(problem.output.directory / result, file, missing) &&
+            !is_effective_parameters(file))
           throw InputError(file.string() + ": the results would replace this input file; rename "
                                            "it, or choose another directory with --output");
   }
@@ -58,67 +64,74 @@ namespace mlqs::detail
     seconds.assembly = lap();
   }
 
-  double Results::begin_step()
+  double Results::begin_solve()
   {
-    log.begin_step(problem, steps.size());
+    report_beta(log, problem, solves.size());
     return next_beta();
   }
 
-  void Results::end_step(const Nodes &nodes, Solution solution)
+  void Results::take(std::size_t step, const Nodes &nodes, const NodalFields &fields)
   {
-    log.describe(problem, solution);
     lap();
-    if (solution.report.converged)
-      stage_fields(nodes, solution);
-    seconds.output = lap();
+    field_files.stage(solves.size(), step, nodes, fields);
+    seconds.output += lap();
+  }
+
+  void Results::end_solve(const Nodes &nodes, Solution solution)
+  {
+    log.gather_warnings();
+    report_solution(log, problem, solution);
+    if (!solution.report.converged)
+      directory.discard();
+    else if (!problem.time)
+      take(0, nodes, solution);
+    lap();
+    directory.flush_staged();
+    seconds.output += lap();
+    seconds.assembly += solution.assembly_seconds;
     seconds.setup = solution.report.setup_seconds;
     seconds.solve = solution.report.solve_seconds;
 
-    for (std::vector<double> *field : {&solution.state, &solution.control, &solution.adjoint,
-                                       &solution.desired_state, &solution.active_set})
-      *field = std::vector<double>();
-    steps.push_back({std::move(solution), std::exchange(seconds, {})});
+    static_cast<NodalFields &>(solution) = {};
+    solves.push_back({std::move(solution), std::exchange(seconds, {})});
+    const auto peak =
+        static_cast<std::size_t>(ranks.largest(static_cast<double>(run.peak_memory_bytes())));
     if (is_finished())
-      log.conclude(steps, run.peak_memory_bytes());
-    publish();
+      report_totals(log, solves, ranks.size(), peak);
+    if (ranks.rank() == 0)
+      stage_records(peak);
+    directory.publish();
   }
 
-  void Results::end_step(const Error &singularity)
+  void Results::end_solve(const Error &singularity)
   {
     Solution nothing;
     nothing.beta = next_beta();
     nothing.report.residual = NAN;
     nothing.report.diagnosis = singularity.what();
-    end_step({}, nothing);
+    end_solve({}, nothing);
   }
 
   bool Results::is_finished() const
   {
-    return has_failed() || steps.size() == problem.objective.betas.size();
+    return has_failed() || solves.size() == problem.objective.betas.size();
   }
 
-  void Results::stage_fields(const Nodes &nodes, const Solution &solution)
+  void Results::stage_records(std::size_t peak_memory_bytes)
   {
-    if (problem.output.vtu)
-      directory.stage(field_file_name(problem, steps.size(), ".vtu"),
-                      [&](std::ostream &out) { write_vtu(out, nodes, solution); });
-    if (problem.output.csv)
-      directory.stage(field_file_name(problem, steps.size(), ".csv"),
-                      [&](std::ostream &out) { write_csv(out, nodes, solution); });
-  }
-
-  void Results::publish()
-  {
-    if (problem.objective.betas.size() > 1 && !has_failed())
+    if (!has_failed())
     {
-      directory.stage("sweep.csv", sweep_table_text(steps));
-      if (problem.output.vtu)
-        directory.stage("solution.pvd", pvd_text(problem, steps));
+      const std::size_t index = solves.size() - 1;
+      field_files.stage_collection(index);
+      if (problem.time)
+        directory.stage(folder_name(problem, index) + "history.csv",
+                        history_table_text(problem, solves.back().solution));
+      if (problem.objective.betas.size() > 1)
+        directory.stage("sweep.csv", sweep_table_text(solves));
     }
-    if (steps.size() == 1)
+    if (solves.size() == 1)
       directory.stage("parameters.prm", run.effective_parameters);
     directory.stage("log.txt", log.text());
-    directory.stage("summary.json", summary_text(problem, steps, run.peak_memory_bytes()));
-    directory.publish();
+    directory.stage("summary.json", summary_text(problem, solves, ranks.size(), peak_memory_bytes));
   }
 } // namespace mlqs::detail

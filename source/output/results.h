@@ -2,50 +2,58 @@
 
 #include <mlqs/exceptions.h>
 
-#include "output/log.h"
-#include "output/output_directory.h"
+#include "base/stopwatch.h"
+#include "output/field_files.h"
+#include "output/report.h"
 
 namespace mlqs::detail
 {
-  /// Reports and saves the steps of a run as they finish.
-  class Results
+  /// Reports and saves the solves of a run as they finish. All ranks make the same calls.
+  class Results : public StepSink
   {
   public:
     /// Claims the output directory. Throws if it cannot be written, or if the results would
     /// replace an input file. `clock` has run since the program started.
-    Results(const Case &problem, const RunDescription &run, Log &log, Stopwatch clock);
+    Results(const Case &problem,
+            const RunDescription &run,
+            Log &log,
+            Stopwatch clock,
+            const Ranks &ranks = Ranks::alone());
 
     void begin_assembly();
     void end_assembly();
 
     /// Returns the value of beta to solve for.
-    double begin_step();
+    double begin_solve();
 
-    /// Writes all files of this step. A solution that has not converged leaves no fields.
-    void end_step(const Nodes &nodes, Solution solution);
+    void take(std::size_t step, const Nodes &nodes, const NodalFields &fields) override;
 
-    /// Ends the step for a problem that has turned out singular.
-    void end_step(const Error &singularity);
+    /// Publishes all files of this solve. A solution that has not converged leaves no fields.
+    void end_solve(const Nodes &nodes, Solution solution);
+
+    /// Ends the solve for a problem that has turned out singular.
+    void end_solve(const Error &singularity);
 
     /// All values of beta are solved for, or one has failed.
     bool is_finished() const;
-    bool has_failed() const { return !steps.empty() && !steps.back().solution.report.converged; }
+    bool has_failed() const { return !solves.empty() && !solves.back().solution.report.converged; }
 
   private:
-    double next_beta() const { return problem.objective.betas[steps.size()]; }
+    double next_beta() const { return problem.objective.betas[solves.size()]; }
     void refuse_to_replace_input() const;
-    void stage_fields(const Nodes &nodes, const Solution &solution);
-    void publish();
+    void stage_records(std::size_t peak_memory_bytes);
 
-    /// Adds the time since the last call to the total of this step, and returns it.
+    /// Adds the time since the last call to the total of this solve, and returns it.
     double lap();
 
     const Case &problem;
     const RunDescription &run;
     Log &log;
+    const Ranks &ranks;
     OutputDirectory directory;
+    FieldFiles field_files;
     Stopwatch clock;
     Seconds seconds;
-    std::vector<FinishedStep> steps;
+    std::vector<FinishedSolve> solves;
   };
 } // namespace mlqs::detail

@@ -1,81 +1,222 @@
 #include "output/vtu_writer.h"
 
-#include <deal.II/base/data_out_base.h>
+#include "base/text.h"
+#include "output/vtk_array.h"
 
 #include <algorithm>
+#include <cmath>
+#include <cstring>
+#include <limits>
+#include <sstream>
 
 namespace mlqs::detail
 {
   namespace
   {
-    using Patch = dealii::DataOutBase::Patch<2, 2>;
-    using Fields = std::vector<const std::vector<double> *>;
-
-    /// The square of `size` cells a side whose first node is in column i and row j.
-    Patch make_patch(
-        const Nodes &nodes, const Fields &fields, std::size_t i, std::size_t j, std::size_t size)
+    std::string file_head(const std::string &type)
     {
-      const auto node = [&](std::size_t x, std::size_t y)
-      { return i + x + nodes.axes[0].size() * (j + y); };
-
-      Patch patch;
-      patch.reference_cell = dealii::ReferenceCells::Quadrilateral;
-      patch.n_subdivisions = size;
-      for (unsigned int v = 0; v < 4; ++v)
-      {
-        const auto corner = nodes.point(node(v % 2 * size, v / 2 * size));
-        patch.vertices[v] = {corner[0], corner[1]};
-      }
-
-      // The coordinates follow the fields as two more rows.
-      patch.points_are_available = true;
-      patch.data.reinit(fields.size() + 2, (size + 1) * (size + 1));
-      for (std::size_t y = 0, k = 0; y <= size; ++y)
-        for (std::size_t x = 0; x <= size; ++x, ++k)
-        {
-          for (std::size_t row = 0; row < fields.size(); ++row)
-            patch.data(row, k) = static_cast<float>((*fields[row])[node(x, y)]);
-          for (std::size_t d = 0; d < 2; ++d)
-            patch.data(fields.size() + d, k) = static_cast<float>(nodes.point(node(x, y))[d]);
-        }
-      return patch;
+      return "<?xml version=\"1.0\"?>\n<VTKFile type=\"" + type +
+             R"(" version="1.0" byte_order=")" +
+             (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "LittleEndian" : "BigEndian") +
+             "\" header_type=\"UInt64\" compressor=\"vtkZLibDataCompressor\">\n";
     }
 
-    /// Tiles the mesh with the largest squares that fit: only nodes on their seams are repeated.
-    std::vector<Patch> make_patches(const Nodes &nodes, const Fields &fields)
+    std::string attributes(const std::string &type, const std::string &name)
     {
-      std::vector<Patch> patches;
-      for (std::size_t i = 0, j = 0; i + 1 < nodes.axes[0].size() && j + 1 < nodes.axes[1].size();)
+      return " type=\"" + type + "\" Name=\"" + name +
+             (name == "Points" ? "\" NumberOfComponents=\"3\"" : "\"");
+    }
+
+    std::string float_type(bool is_double)
+    {
+      return is_double ? "Float64" : "Float32";
+    }
+
+    void write_array(std::ostream &out,
+                     const std::string &type,
+                     const std::string &name,
+                     const std::string &text)
+    {
+      out << "<DataArray" << attributes(type, name) << " format=\"binary\">\n"
+          << text << "\n</DataArray>\n";
+    }
+
+    /// Encodes value_of(0) to value_of(n - 1).
+    template <typename Number, typename Function>
+    std::string encode_each(std::size_t n, unsigned int n_threads, const Function &value_of)
+    {
+      const auto fill = [&value_of](Range items, void *memory)
       {
-        const std::size_t width = nodes.axes[0].size() - 1 - i;
-        const std::size_t height = nodes.axes[1].size() - 1 - j;
-        const std::size_t size = std::min(width, height);
-        patches.push_back(make_patch(nodes, fields, i, j, size));
-        patches.back().patch_index = patches.size() - 1;
-        (width > height ? i : j) += size;
-      }
-      return patches;
+        for (std::size_t i = 0; i < items.size(); ++i)
+          static_cast<Number *>(memory)[i] = static_cast<Number>(value_of(items.begin + i));
+      };
+      return encode_vtk_array(n, sizeof(Number), fill, n_threads);
     }
   } // namespace
 
-  void write_vtu(std::ostream &out, const Nodes &nodes, const Solution &solution)
+  VtuWriter::VtuWriter(const Case &problem, const Nodes &nodes, const Ranks &ranks)
+      : problem(problem)
+      , ranks(ranks)
+      , mesh(problem, nodes)
+      , has_double_points(ranks.any(has_cells() && mesh.needs_double_precision()))
   {
-    std::vector<std::string> names;
-    Fields fields;
-    for (const auto &[name, field] :
-         {std::pair{"u", &solution.state}, std::pair{"f", &solution.control},
-          std::pair{"lambda", &solution.adjoint},
-          std::pair{"desired_state", &solution.desired_state},
-          std::pair{"active_set", &solution.active_set}})
-      if (!field->empty())
-      {
-        names.emplace_back(name);
-        fields.push_back(field);
-      }
+  }
 
-    dealii::DataOutBase::VtkFlags flags;
-    flags.print_date_and_time = false;
-    flags.compression_level = dealii::DataOutBase::VtkFlags::best_speed;
-    dealii::DataOutBase::write_vtu(make_patches(nodes, fields), names, {}, flags, out);
+  std::vector<VtuWriter::Array> VtuWriter::arrays_of(const NodalFields &fields) const
+  {
+    std::vector<Array> all{{"u", &fields.state, false},
+                           {"f", &fields.control, false},
+                           {"lambda", &fields.adjoint, false},
+                           {"desired_state", &fields.desired_state, false},
+                           {"active_set", &fields.active_set, false}};
+    // Negative for a field that no rank has.
+    std::vector<double> largest(all.size(), -1);
+    for (std::size_t k = 0; k < all.size(); ++k)
+    {
+      double own = all[k].values->empty() ? -1 : 0;
+      for (const double value : *all[k].values)
+        own = std::max(own, std::abs(value));
+      largest[k] = own;
+    }
+    ranks.max(largest.data(), largest.size());
+
+    std::vector<Array> arrays;
+    for (std::size_t k = 0; k < all.size(); ++k)
+      if (largest[k] >= 0)
+        arrays.push_back({all[k].name, all[k].values,
+                          largest[k] > 1e38 || (largest[k] > 0 && largest[k] < 1e-30)});
+    return arrays;
+  }
+
+  template <typename Number>
+  std::string VtuWriter::encode_field(const Array &array, double time) const
+  {
+    const std::vector<double> &values = *array.values;
+    const std::size_t n_nodes = mesh.n_kept_nodes();
+    // The target need not be given outside the shape, and the active set is a code.
+    const bool is_target = array.name == "desired_state", is_code = array.name == "active_set";
+    const auto value_on_cut = [&](std::size_t point)
+    {
+      const DrawnMesh::CutPoint &cut = mesh.cut_points[point - n_nodes];
+      const double value =
+          is_code     ? NAN
+          : is_target ? problem.objective.desired_state.unchecked(mesh.position(point), time)
+                      : mesh.interpolate(values, cut);
+      return std::isfinite(static_cast<Number>(value)) ? value : values[cut.inner_node];
+    };
+    return encode_each<Number>(mesh.n_points(), problem.solver.n_threads,
+                               [&](std::size_t point) {
+                                 return point < n_nodes ? values[mesh.node_of(point)]
+                                                        : value_on_cut(point);
+                               });
+  }
+
+  template <typename Number>
+  std::string VtuWriter::encode_points() const
+  {
+    const auto fill = [this](Range points, void *memory)
+    {
+      auto *numbers = static_cast<Number *>(memory);
+      for (std::size_t point = points.begin; point < points.end; ++point)
+        for (const double coordinate : mesh.position(point))
+          *numbers++ = static_cast<Number>(coordinate);
+    };
+    return encode_vtk_array(mesh.n_points(), 3 * sizeof(Number), fill, problem.solver.n_threads);
+  }
+
+  template <typename Index>
+  void VtuWriter::write_cells(std::ostream &out) const
+  {
+    const unsigned int n_threads = problem.solver.n_threads;
+    const std::size_t n_whole = mesh.n_whole_cells(), n_cells = n_whole + mesh.n_simplices();
+    const std::size_t n_corners = mesh.n_corners(), n_whole_entries = n_whole * n_corners;
+    const std::string type = sizeof(Index) == 4 ? "Int32" : "Int64";
+
+    // A block holds a power of two of entries, so it starts and ends with a whole cell.
+    const auto list_points = [&](Range entries, void *memory)
+    {
+      auto *points = static_cast<Index *>(memory);
+      mesh.list_corners({entries.begin / n_corners, std::min(entries.end / n_corners, n_whole)},
+                        points);
+      for (std::size_t k = std::max(entries.begin, n_whole_entries); k < entries.end; ++k)
+        points[k - entries.begin] = static_cast<Index>(mesh.simplices[k - n_whole_entries]);
+    };
+    write_array(out, type, "connectivity",
+                encode_vtk_array(n_whole_entries + mesh.simplices.size(), sizeof(Index),
+                                 list_points, n_threads));
+
+    const auto end_of = [&](std::size_t cell)
+    {
+      return cell < n_whole ? (cell + 1) * n_corners
+                            : n_whole_entries + (cell + 1 - n_whole) * (mesh.dimension + 1);
+    };
+    write_array(out, type, "offsets", encode_each<Index>(n_cells, n_threads, end_of));
+
+    constexpr std::uint8_t triangle = 5, quadrilateral = 9, tetrahedron = 10, hexahedron = 12;
+    const std::uint8_t whole = mesh.dimension == 2 ? quadrilateral : hexahedron;
+    const std::uint8_t simplex = mesh.dimension == 2 ? triangle : tetrahedron;
+    write_array(out, "UInt8", "types",
+                encode_each<std::uint8_t>(n_cells, n_threads,
+                                          [=](std::size_t cell)
+                                          { return cell < n_whole ? whole : simplex; }));
+  }
+
+  void VtuWriter::write_mesh(std::ostream &out) const
+  {
+    out << "<Points>\n";
+    write_array(out, float_type(has_double_points), "Points",
+                has_double_points ? encode_points<double>() : encode_points<float>());
+    out << "</Points>\n<Cells>\n";
+    if (mesh.n_whole_cells() * mesh.n_corners() + mesh.simplices.size() >
+        std::size_t{std::numeric_limits<std::int32_t>::max()})
+      write_cells<std::int64_t>(out);
+    else
+      write_cells<std::int32_t>(out);
+    out << "</Cells>\n";
+  }
+
+  void VtuWriter::write(std::ostream &out, const std::vector<Array> &arrays, double time)
+  {
+    out << file_head("UnstructuredGrid") << "<UnstructuredGrid>\n<Piece NumberOfPoints=\""
+        << std::to_string(mesh.n_points()) << "\" NumberOfCells=\""
+        << std::to_string(mesh.n_whole_cells() + mesh.n_simplices()) << "\">\n";
+    if (!problem.time && problem.objective.betas.size() == 1)
+      write_mesh(out);
+    else if (mesh_text.empty())
+    {
+      std::ostringstream text;
+      text.exceptions(std::ios::badbit);
+      write_mesh(text);
+      mesh_text = text.str();
+    }
+    out << mesh_text << "<PointData Scalars=\"u\">\n";
+    for (const Array &array : arrays)
+      write_array(out, float_type(array.is_double), array.name,
+                  array.is_double ? encode_field<double>(array, time)
+                                  : encode_field<float>(array, time));
+    out << "</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
+  }
+
+  std::string VtuWriter::record_text(const std::vector<Array> &arrays,
+                                     const std::vector<std::string> &pieces) const
+  {
+    std::string text = file_head("PUnstructuredGrid") +
+                       "<PUnstructuredGrid GhostLevel=\"0\">\n<PPointData Scalars=\"u\">\n";
+    for (const Array &array : arrays)
+      text += "<PDataArray" + attributes(float_type(array.is_double), array.name) + "/>\n";
+    text += "</PPointData>\n<PPoints>\n<PDataArray" +
+            attributes(float_type(has_double_points), "Points") + "/>\n</PPoints>\n";
+    for (const std::string &piece : pieces)
+      text += "<Piece Source=\"" + piece + "\"/>\n";
+    return text + "</PUnstructuredGrid>\n</VTKFile>\n";
+  }
+
+  std::string pvd_text(const std::vector<std::pair<double, std::string>> &files)
+  {
+    std::string text = "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n"
+                       "  <Collection>\n";
+    for (const auto &[time, file] : files)
+      text += "    <DataSet timestep=\"" + to_text(time) + R"(" part="0" file=")" + file + "\"/>\n";
+    return text + "  </Collection>\n</VTKFile>\n";
   }
 } // namespace mlqs::detail

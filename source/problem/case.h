@@ -42,6 +42,13 @@ namespace mlqs::detail
       Formula domain{1};
 
       bool is_cut() const { return !domain.is_constant(); }
+
+      /// "64 x 32"
+      std::string cells_text() const
+      {
+        return std::to_string(cells[0]) + " x " + std::to_string(cells[1]) +
+               (cells[2] > 0 ? " x " + std::to_string(cells[2]) : "");
+      }
     };
 
     struct Equation

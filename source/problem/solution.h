@@ -90,6 +90,8 @@ namespace mlqs::detail
     SolveReport report;
     std::optional<unsigned int> newton_steps;
     std::size_t unknowns = 0;
+    /// Of the steps that were assembled during this solve.
+    double assembly_seconds = 0;
 
     double objective = 0;
     /// The square root of twice the part of the objective that measures u.

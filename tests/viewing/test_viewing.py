@@ -39,10 +39,10 @@ class Viewing(unittest.TestCase):
         self.addCleanup(scratch.cleanup)
         self.directory = Path(scratch.name)
 
-    def solve(self, *settings: str) -> None:
+    def solve(self, *settings: str, threads: str = "1") -> None:
         options = [word for setting in settings for word in ("--set", setting)]
         subprocess.run([os.environ["MLQS_PROGRAM"], "-", "--quiet", "--output", self.directory,
-                        *options], input=CASE, text=True, check=True)
+                        "--threads", threads, *options], input=CASE, text=True, check=True)
 
     def plot(self, *options: str) -> subprocess.CompletedProcess[str]:
         return subprocess.run([sys.executable, PLOT, self.directory, *options], text=True,
@@ -88,6 +88,32 @@ class Viewing(unittest.TestCase):
         grid = self.read_and_compare_with_csv(self.directory / "solution.vtu")
         self.assertEqual(set(grid.point_data), {"u"})
         self.assertEqual(self.drawn_panels(), [[True, True]])
+
+    def test_cells_keep_their_place_far_from_the_origin(self) -> None:
+        for settings in (["Mesh/Mapping =", "Mesh/Lower corner = 500000, 5000000",
+                          "Mesh/Upper corner = 500010, 5000010"],
+                         ["Mesh/Mapping = 500000 + x; 1 + y^8"]):
+            self.solve("Problem = forward", *settings)
+            table = np.loadtxt(self.directory / "solution.csv", delimiter=",", skiprows=1)
+            points = meshio.read(self.directory / "solution.vtu").points
+            np.testing.assert_array_equal(points[:, :2], table[:, :2])
+
+    def test_values_beyond_single_precision(self) -> None:
+        for size in ("1e60", "1e-60"):
+            self.solve("Problem = forward", f"Equation/Source = {size}")
+            self.read_and_compare_with_csv(self.directory / "solution.vtu")
+
+    def test_arrays_of_many_blocks_on_any_number_of_threads(self) -> None:
+        files = []
+        for threads in ("1", "3"):
+            self.solve("Problem = forward", "Mesh/Mapping =", "Mesh/Cells = 255, 256",
+                       "Solver/Preconditioner = umfpack", threads=threads)
+            files.append(meshio.read(self.directory / "solution.vtu"))
+        table = np.loadtxt(self.directory / "solution.csv", delimiter=",", skiprows=1)
+        first = np.array([n for n in range(256 * 256) if n % 256 != 255])
+        for grid in files:
+            np.testing.assert_allclose(grid.point_data["u"], table[:, 2], rtol=SINGLE_PRECISION)
+            np.testing.assert_array_equal(grid.cells_dict["quad"], first[:, None] + [0, 1, 257, 256])
 
     def test_sweep(self) -> None:
         self.solve(TARGET, "Objective/Beta = 1e-2, 1e-3, 1e-4")

@@ -124,6 +124,18 @@ namespace
     EXPECT_EQ(table("out/solution-0002.csv").at("lambda").size(), 13 * 11);
   }
 
+  TEST_F(Failures, ProcessOneOfAContainerEndsOnASignal)
+  {
+    const std::string as_process_one = "unshare --user --map-root-user --pid --fork --kill-child ";
+    if (shell(as_process_one + "true").status != 0)
+      GTEST_SKIP() << "this system allows no new namespace of processes";
+    // The program opens its case, a pipe, after it has set up its signals.
+    const Outcome outcome = shell("mkfifo pipe; " + as_process_one +
+                                  "\"$MLQS\" pipe & exec 3> pipe; kill -TERM $(cat /proc/$!/task/$!/children);"
+                                  "timeout 20 tail -s 0.05 --pid=$! -f /dev/null || kill -KILL $!; wait $!");
+    EXPECT_TRUE(ends_with_status(outcome, 128 + SIGTERM, {"interrupted"}));
+  }
+
   TEST_F(Failures, AClosedPipeLosesNoResult)
   {
     EXPECT_TRUE(

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "base/stopwatch.h"
 #include "problem/solution.h"
 
 namespace mlqs::detail
@@ -16,7 +15,7 @@ namespace mlqs::detail
   };
 
   /// What is kept of the solve for one value of beta.
-  struct FinishedStep
+  struct FinishedSolve
   {
     /// Without its fields.
     Solution solution;

@@ -1,0 +1,96 @@
+#pragma once
+
+#include "problem/case.h"
+#include "problem/solution.h"
+
+#include <cstdint>
+
+namespace mlqs::detail
+{
+  /**
+   * This rank's cells as a viewer shows them. Where Mesh/Domain cuts a cell, triangles or
+   * tetrahedra fill the part that is left, and nothing stands outside.
+   *
+   * The points are the nodes that are kept, in their order, and then those on the cut. The cells
+   * are the whole ones, and then the simplices.
+   */
+  class DrawnMesh
+  {
+  public:
+    /// A point on the cut, in the cell whose lowest corner is the node `cell`.
+    struct CutPoint
+    {
+      std::size_t cell;
+      /// Its place in the unit square or cube.
+      Coordinates unit;
+      /// The nearest node inside the shape.
+      std::size_t inner_node;
+    };
+
+    /// Keeps a reference to the nodes.
+    DrawnMesh(const Case &problem, const Nodes &nodes);
+
+    std::size_t n_kept_nodes() const { return is_cut ? kept_nodes.size() : nodes.size(); }
+    std::size_t n_points() const { return n_kept_nodes() + cut_points.size(); }
+    std::size_t n_whole_cells() const { return is_cut ? whole_cells.size() : n_box_cells(); }
+    std::size_t n_simplices() const { return simplices.size() / (dimension + 1); }
+    unsigned int n_corners() const { return 1U << dimension; }
+
+    std::size_t node_of(std::size_t point) const { return is_cut ? kept_nodes[point] : point; }
+    Coordinates position(std::size_t point) const;
+
+    /// The value of a field at a point on the cut.
+    double interpolate(const std::vector<double> &field, const CutPoint &point) const;
+
+    /// Writes the points of these whole cells, in VTK's order and with positive volume.
+    template <typename Index>
+    void list_corners(Range cells, Index *points) const;
+
+    /// Single precision would visibly move a point, as in map coordinates, or flatten a sliver.
+    bool needs_double_precision() const;
+
+    const unsigned int dimension;
+    const Nodes &nodes;
+    std::vector<CutPoint> cut_points;
+    /// The points of each simplex, with positive volume.
+    std::vector<std::size_t> simplices;
+
+  private:
+    class Cutter;
+
+    /// The cells of this rank's part of the box along each axis. One along z in two dimensions.
+    std::size_t n_cells(unsigned int direction) const;
+    std::size_t n_box_cells() const { return n_cells(0) * n_cells(1) * n_cells(2); }
+    std::size_t first_node(std::size_t cell) const;
+    Coordinates position(std::size_t cell, const Coordinates &unit) const;
+    double shape_value(unsigned int corner, const Coordinates &unit) const;
+
+    bool is_cut;
+    /// From a cell's lowest node to each corner, x fastest.
+    std::array<std::size_t, 8> corner_offsets{};
+    /// The same in VTK's order.
+    std::array<std::size_t, 8> vtk_offsets{};
+    std::vector<std::size_t> kept_nodes;
+    std::vector<std::size_t> point_of_node;
+    /// By their lowest nodes.
+    std::vector<std::size_t> whole_cells;
+  };
+
+  template <typename Index>
+  void DrawnMesh::list_corners(Range cells, Index *points) const
+  {
+    for (std::size_t cell = cells.begin, node = 0, row_end = 0; cell < cells.end; ++cell, ++node)
+    {
+      if (is_cut)
+        node = whole_cells[cell];
+      else if (cell >= row_end)
+      {
+        node = first_node(cell);
+        row_end = cell - cell % n_cells(0) + n_cells(0);
+      }
+      for (unsigned int k = 0; k < n_corners(); ++k)
+        *points++ = static_cast<Index>(is_cut ? point_of_node[node + vtk_offsets[k]]
+                                              : node + vtk_offsets[k]);
+    }
+  }
+} // namespace mlqs::detail

@@ -1,0 +1,116 @@
+#include "output/summary.h"
+
+#include <nlohmann/json.hpp>
+
+namespace mlqs::detail
+{
+  namespace
+  {
+    using Json = nlohmann::ordered_json;
+
+    Json point_json(const Case &problem, const Coordinates &point)
+    {
+      Json json{{"x", point[0]}, {"y", point[1]}};
+      if (problem.dimension == 3)
+        json["z"] = point[2];
+      return json;
+    }
+
+    Json amplitudes_json(const Case &problem, const Solution &solution)
+    {
+      if (!problem.time)
+        return solution.amplitudes;
+      Json json = Json::array();
+      for (std::size_t step = 1; step < solution.history.size(); ++step)
+        json.push_back(solution.history[step].amplitudes);
+      return json;
+    }
+
+    /// What describes a solution is left out if there is none.
+    void add_answers(Json &json, const Case &problem, const Solution &solution)
+    {
+      if (problem.is_control)
+      {
+        json["objective"] = solution.objective;
+        json["misfit"] = solution.misfit;
+        json["control_norm"] = solution.control_norm;
+      }
+      json["errors"] = Json::object();
+      if (solution.state_error)
+        json["errors"]["state_l2"] = *solution.state_error;
+      if (solution.control_error)
+        json["errors"]["control_l2"] = *solution.control_error;
+      json["probes"] = Json::array();
+      for (const ProbeValue &probe : solution.probes)
+        json["probes"]
+            .emplace_back(point_json(problem, probe.point))
+            .update({{"u", probe.u}, {"f", probe.f}});
+      if (problem.control.n_amplitudes() > 0)
+        json["amplitudes"] = amplitudes_json(problem, solution);
+      for (std::size_t k = 0; k < solution.sensor_states.size(); ++k)
+      {
+        const Sensor &sensor = problem.objective.sensors[k];
+        Json &reading = json["sensors"].emplace_back(point_json(problem, sensor.point));
+        if (problem.time)
+          reading["t"] = sensor.time;
+        reading.update(
+            {{"value", sensor.value}, {"weight", sensor.weight}, {"u", solution.sensor_states[k]}});
+      }
+    }
+
+    Json solve_json(const Case &problem, const FinishedSolve &solve)
+    {
+      const auto &[solution, seconds] = solve;
+      const SolveReport &report = solution.report;
+      Json json{{"converged", report.converged}};
+      if (!report.converged)
+        json["diagnosis"] = report.diagnosis;
+      if (problem.is_control)
+        json["beta"] = solution.beta;
+      json["unknowns"] = solution.unknowns;
+      json["method"] = report.method;
+      json["preconditioner"] = report.preconditioner;
+      json["iterations"] = report.iterations;
+      if (solution.newton_steps)
+        json["newton_steps"] = *solution.newton_steps;
+      json["residual"] = report.residual;
+      json["residual_history"] = report.residual_history;
+      json["max_order"] = report.max_order;
+      json["preconditioner_bytes"] = report.preconditioner_bytes;
+      if (report.converged)
+        add_answers(json, problem, solution);
+      json["seconds"] = {{"assembly", seconds.assembly},
+                         {"setup", seconds.setup},
+                         {"solve", seconds.solve},
+                         {"output", seconds.output},
+                         {"total", seconds.total}};
+      return json;
+    }
+  } // namespace
+
+  std::string summary_text(const Case &problem,
+                           const std::vector<FinishedSolve> &solves,
+                           unsigned int n_ranks,
+                           std::size_t peak_memory_bytes)
+  {
+    const std::size_t n_solves = problem.objective.betas.size();
+    const std::array<unsigned int, 3> &cells = problem.mesh.cells;
+    Json json{{"format_version", 1},
+              {"version", MLQS_VERSION},
+              {"problem", problem.is_control ? "control" : "forward"},
+              {"dimension", problem.dimension},
+              {"cells", std::vector(cells.begin(), cells.begin() + problem.dimension)}};
+    if (problem.time)
+      json.update({{"time_steps", problem.time->steps}, {"end_time", problem.time->end}});
+    json.update(
+        {{"ranks", n_ranks},
+         {"threads", problem.solver.n_threads},
+         {"complete", solves.size() == n_solves && solves.back().solution.report.converged}});
+    json.update(solve_json(problem, solves.back()));
+    json["peak_memory_bytes"] = peak_memory_bytes;
+    if (n_solves > 1)
+      for (const FinishedSolve &solve : solves)
+        json["sweep"].push_back(solve_json(problem, solve));
+    return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+  }
+} // namespace mlqs::detail
