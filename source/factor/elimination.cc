@@ -36,7 +36,8 @@ namespace mlqs::detail
           , matrix(matrix)
           , factor(factor)
           , storage(factor.storage[end])
-          , memory(plan.kernels.front_bytes(plan.layout, plan.truncation.max_order))
+          , memory(
+                workspaces.borrow(plan.kernels.front_bytes(plan.layout, plan.truncation.max_order)))
           , front{memory.data(), memory.size(), 0, nullptr, end == 0 ? 1 : -1}
       {
         // A zero row goes before and behind the line, and the padding is the identity.
@@ -47,9 +48,11 @@ namespace mlqs::detail
             rows[0][(node + 1) * matrix.row_size() + matrix.position(0, 0, p, p)] = one;
         rows[1] = rows[0];
 
-        const std::size_t line_bytes =
-            plan.kernels.line_bytes(plan.layout, plan.truncation.max_order, 1);
-        storage = Arena(line_bytes * (plan.n_steps(end) + 4));
+        const std::size_t middle_line =
+            end == 0 ? plan.kernels.line_bytes(plan.layout, plan.middle_order(), 2) : 0;
+        storage = Arena::packed(
+            plan.n_steps(end) * plan.kernels.line_bytes(plan.layout, plan.truncation.max_order, 1) +
+            middle_line);
       }
 
       /// `other` is the front from the opposite end, where the two meet.
@@ -85,7 +88,8 @@ namespace mlqs::detail
       const StencilMatrix<Number> &matrix;
       Factor &factor;
       Arena &storage;
-      Pages memory;
+      WorkspacePool workspaces;
+      WorkspacePool::Loan memory;
       Front front;
       /// Of the current line and of the one before.
       std::array<std::vector<Number>, 2> rows;

@@ -5,7 +5,6 @@
 #include "factor/factor.h"
 
 #include <algorithm>
-#include <mutex>
 
 namespace mlqs
 {
@@ -24,12 +23,10 @@ namespace mlqs
     {
       if (size == 0)
         return;
-      detail::Pages workspace = borrow_workspace();
+      const auto workspace = workspaces.borrow(detail::substitution_workspace_bytes(plan));
       detail::substitute(plan, factor, n_parts * plan.layout.components, transposed,
                          reinterpret_cast<const double *>(right_hand_side),
                          reinterpret_cast<double *>(solution), workspace.data());
-      const std::lock_guard lock(mutex);
-      idle_workspaces.push_back(std::move(workspace));
     }
 
     const std::size_t size;
@@ -39,19 +36,7 @@ namespace mlqs
   private:
     static constexpr std::size_t n_parts = std::is_same_v<Number, double> ? 1 : 2;
 
-    detail::Pages borrow_workspace()
-    {
-      const std::lock_guard lock(mutex);
-      if (idle_workspaces.empty())
-        return detail::Pages(detail::substitution_workspace_bytes(plan));
-      detail::Pages workspace = std::move(idle_workspaces.back());
-      idle_workspaces.pop_back();
-      return workspace;
-    }
-
-    /// Each concurrent solve has its own workspace. They are kept, as fresh pages are slow.
-    std::mutex mutex;
-    std::vector<detail::Pages> idle_workspaces;
+    detail::WorkspacePool workspaces;
   };
 
   template <typename Number>

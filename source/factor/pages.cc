@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <new>
+#include <utility>
 
 namespace mlqs::detail
 {
@@ -11,6 +12,9 @@ namespace mlqs::detail
   {
     constexpr std::size_t huge_page = std::size_t(2) << 20;
     constexpr std::size_t largest_chunk = 64 * huge_page;
+
+    /// Above this, the last huge page wastes little, and a mapping costs little beside its use.
+    constexpr std::size_t largest_small_amount = 4 * huge_page;
   } // namespace
 
   Pages::Pages(std::size_t bytes)
@@ -22,7 +26,7 @@ namespace mlqs::detail
         mmap(nullptr, mapped, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (address == MAP_FAILED) // NOLINT(performance-no-int-to-ptr): the macro is a cast
       throw std::bad_alloc();
-    mapping = {address, Unmap{mapped}};
+    mapping = {address, [mapped](void *first) { munmap(first, mapped); }};
     if (huge)
     {
       std::align(huge_page, bytes, address, mapped);
@@ -33,14 +37,58 @@ namespace mlqs::detail
     start = static_cast<std::byte *>(address);
   }
 
-  void Pages::Unmap::operator()(void *address) const
+  Pages Pages::packed(std::size_t bytes)
   {
-    munmap(address, bytes);
+    if (bytes > largest_small_amount)
+      return Pages(bytes);
+
+    static std::mutex mutex;
+    static Pages rest;
+    const std::lock_guard lock(mutex);
+    const std::size_t aligned = (bytes + 63) / 64 * 64;
+    if (rest.bytes < aligned)
+      rest = Pages(2 * largest_small_amount);
+    Pages piece;
+    piece.mapping = rest.mapping;
+    piece.start = std::exchange(rest.start, rest.start + aligned);
+    piece.bytes = bytes;
+    rest.bytes -= aligned;
+    return piece;
+  }
+
+  WorkspacePool::Loan::Loan(WorkspacePool &pool, std::size_t bytes)
+      : pool(pool)
+  {
+    const std::lock_guard lock(pool.mutex);
+    if (!pool.idle.empty())
+      pages.splice(pages.end(), pool.idle, pool.idle.begin());
+    if (pages.empty() || size() < bytes)
+      pages.emplace_front(bytes);
+    pages.erase(std::next(pages.begin()), pages.end());
+  }
+
+  WorkspacePool::Loan::~Loan()
+  {
+    const std::lock_guard lock(pool.mutex);
+    pool.idle.splice(pool.idle.begin(), pages);
+  }
+
+  WorkspacePool::Loan WorkspacePool::borrow(std::size_t bytes)
+  {
+    static WorkspacePool for_all;
+    return {bytes <= largest_small_amount ? for_all : *this, bytes};
   }
 
   Arena::Arena(std::size_t expected_bytes)
       : chunk_size(std::min(expected_bytes, largest_chunk))
   {
+  }
+
+  Arena Arena::packed(std::size_t expected_bytes)
+  {
+    Arena arena(expected_bytes);
+    arena.chunks.push_back(Pages::packed(arena.chunk_size));
+    return arena;
   }
 
   void *Arena::allocate(std::size_t bytes)

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <cstddef>
+#include <list>
 #include <memory>
+#include <mutex>
 #include <vector>
 
 namespace mlqs::detail
@@ -14,19 +16,52 @@ namespace mlqs::detail
     /// Throws std::bad_alloc.
     explicit Pages(std::size_t bytes);
 
+    /// Small amounts share their huge pages with others, which all keep each other alive. This is
+    /// for things that come and go together, such as the factors of many planes.
+    static Pages packed(std::size_t bytes);
+
+    Pages(Pages &&) = default;
+    Pages &operator=(Pages &&) = default;
+
     std::byte *data() const { return start; }
     std::size_t size() const { return bytes; }
 
   private:
-    struct Unmap
+    Pages() = default;
+
+    std::shared_ptr<void> mapping;
+    std::byte *start = nullptr;
+    std::size_t bytes = 0;
+  };
+
+  /// Keeps workspaces from one use to the next, as fresh pages are slow. Safe on many threads.
+  class WorkspacePool
+  {
+  public:
+    /// A workspace with any content, which goes back to its pool in the end.
+    class Loan
     {
-      std::size_t bytes;
-      void operator()(void *address) const;
+    public:
+      Loan(WorkspacePool &pool, std::size_t bytes);
+      Loan(const Loan &) = delete;
+      Loan &operator=(const Loan &) = delete;
+      ~Loan();
+
+      std::byte *data() const { return pages.front().data(); }
+      std::size_t size() const { return pages.front().size(); }
+
+    private:
+      WorkspacePool &pool;
+      std::list<Pages> pages;
     };
 
-    std::unique_ptr<void, Unmap> mapping;
-    std::byte *start;
-    std::size_t bytes;
+    /// Small workspaces come from one pool for the whole process, so that many small factors use
+    /// the same few, which stay in the cache.
+    Loan borrow(std::size_t bytes);
+
+  private:
+    std::mutex mutex;
+    std::list<Pages> idle;
   };
 
   /// Hands out consecutive pieces of memory, which live as long as it does.
@@ -35,6 +70,9 @@ namespace mlqs::detail
   public:
     /// Grows in steps of about `expected_bytes`, or less if that is very large.
     explicit Arena(std::size_t expected_bytes = 0);
+
+    /// The same, beginning with Pages::packed().
+    static Arena packed(std::size_t expected_bytes);
 
     void *allocate(std::size_t bytes);
 

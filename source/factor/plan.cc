@@ -65,9 +65,7 @@ namespace mlqs::detail
   {
     check(grid, components, settings);
 
-    // The order depends on the shorter side whichever way the lines run. So they follow the
-    // numbering, unless they would be too short to fill the lanes.
-    lines_along_x = grid.nx >= 128 || grid.nx >= grid.ny;
+    lines_along_x = lines_run_along_x(grid);
     const std::size_t n_nodes = lines_along_x ? grid.nx : grid.ny;
     n_lines = n_nodes == 0 ? 0 : grid.n_nodes() / n_nodes;
     (lines_along_x ? line_stride : node_stride) = grid.nx;

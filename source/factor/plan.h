@@ -7,6 +7,13 @@
 
 namespace mlqs::detail
 {
+  /// The order depends on the shorter side whichever way the lines run. So they follow the
+  /// numbering, unless they would fill the lanes much worse than the others.
+  inline bool lines_run_along_x(const GridShape &grid)
+  {
+    return grid.nx >= 128 || 4 * grid.nx >= 3 * grid.ny;
+  }
+
   /// All that is decided before a number is read: the lines, their blocks and their order. Two
   /// fronts, 0 and 1, start at the first and the last line and meet at the middle one.
   struct Plan
@@ -19,6 +26,9 @@ namespace mlqs::detail
          const FactorizationSettings &settings);
 
     std::size_t middle_line() const { return n_lines / 2; }
+
+    /// The largest order: those of both fronts and of the middle line's own couplings.
+    int middle_order() const { return 2 * truncation.max_order + 3 * layout.components; }
 
     /// How many lines a front eliminates before the middle one.
     std::size_t n_steps(int front) const

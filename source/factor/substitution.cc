@@ -12,11 +12,9 @@ namespace mlqs::detail
     /// A right-hand side within this many powers of two of one is safe in single precision.
     constexpr int safe_exponent = 48;
 
-    /// The middle line has the largest order: those of both fronts and of its own couplings.
     std::size_t scratch_bytes(const Plan &plan)
     {
-      return plan.kernels.substitution_bytes(plan.layout, 2 * plan.truncation.max_order +
-                                                              3 * plan.layout.components);
+      return plan.kernels.substitution_bytes(plan.layout, plan.middle_order());
     }
 
     std::ptrdiff_t bytes_between(const void *from, const void *to)
