@@ -1,5 +1,5 @@
 # The layers, from the bottom up. A folder includes only those before it, which scripts/lint checks.
-set(core_layers base qs factor grid)
+set(core_layers base qs factor grid stack)
 set(dealii_layers precondition control)
 set(program_layers problem fem solve input output app)
 

@@ -2,8 +2,10 @@ cmake_minimum_required(VERSION 3.21)
 project(five_point LANGUAGES C CXX)
 
 find_package(mlqs REQUIRED COMPONENTS core)
-add_executable(five_point five_point.cc)
-target_link_libraries(five_point PRIVATE mlqs::core)
-
 enable_testing()
-add_test(NAME five_point COMMAND five_point)
+
+foreach(example five_point seven_point)
+  add_executable(${example} ${example}.cc)
+  target_link_libraries(${example} PRIVATE mlqs::core)
+  add_test(NAME ${example} COMMAND ${example})
+endforeach()

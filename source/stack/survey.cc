@@ -1,0 +1,112 @@
+#include "stack/survey.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace mlqs::detail
+{
+  namespace
+  {
+    /// Counts positive numbers by their powers of two.
+    class Histogram
+    {
+    public:
+      void add(double number)
+      {
+        if (number > 0)
+          ++counts[std::clamp(std::ilogb(number), -reach, reach) + reach];
+      }
+
+      /// The power of two that this share of the numbers of all ranks does not exceed; 1 if there
+      /// are none.
+      double quantile(double share, const Ranks &ranks) const
+      {
+        std::vector<double> below(counts.size());
+        std::partial_sum(counts.begin(), counts.end(), below.begin());
+        ranks.sum(below.data(), below.size());
+        const auto found = std::lower_bound(below.begin(), below.end(), share * below.back());
+        return below.back() > 0 ? std::ldexp(1.0, static_cast<int>(found - below.begin()) - reach)
+                                : 1;
+      }
+
+    private:
+      static constexpr int reach = 400;
+      std::vector<double> counts = std::vector<double>(2 * reach + 1);
+    };
+
+    /// The coefficients of the differential equation that a row stands for.
+    struct Moments
+    {
+      Moments(const double *row, std::size_t place_step)
+      {
+        for (int place = 0; place < 27; ++place)
+        {
+          const double entry = row[place * place_step];
+          const std::array<int, 3> offset{place % 3 - 1, place / 3 % 3 - 1, place / 9 - 1};
+          reaction += entry;
+          for (int axis = 0; axis < 3; ++axis)
+          {
+            flow[axis] += entry * offset[axis];
+            diffusion[axis] -= entry * std::abs(offset[axis]) / 2;
+          }
+        }
+      }
+
+      double reaction = 0;
+      std::array<double, 3> flow{};
+      std::array<double, 3> diffusion{};
+    };
+  } // namespace
+
+  Survey::Survey(const GridMatrix &stiffness)
+  {
+    const Grid &grid = stiffness.grid;
+    const std::array<std::size_t, 3> counts{grid.nx, grid.ny, grid.nz};
+    Histogram diffusions;
+    std::array<Histogram, 3> ratios;
+    // The three cell Peclet numbers, and the number of nodes.
+    std::array<double, 4> sums{};
+
+    const auto look_at = [&](const Moments &row)
+    {
+      const auto [weakest, strongest] =
+          std::minmax({row.diffusion[0], row.diffusion[1], row.diffusion[2]});
+      if (!(strongest > 0))
+        return;
+      for (int axis = 0; axis < 3 && !stiffness.symmetric; ++axis)
+        sums[axis] += std::abs(row.flow[axis]) / strongest;
+      ++sums[3];
+      // A row that is held by a reaction, a penalty or a wall is easy whatever its diffusion.
+      if (std::abs(row.reaction) > 0.1 * strongest)
+        return;
+      diffusions.add(weakest);
+      diffusions.add(strongest);
+      for (int axis = 0; axis < 3; ++axis)
+        ratios[axis].add(std::min(row.diffusion[(axis + 1) % 3], row.diffusion[(axis + 2) % 3]) /
+                         row.diffusion[axis]);
+    };
+
+    // The outermost nodes would show their missing neighbours as a flow.
+    const auto is_sampled = [&](std::size_t index, int axis)
+    {
+      const std::size_t step = 1 + counts[axis] / 24;
+      return counts[axis] < 3 || (index > 0 && index + 1 < counts[axis] && index % step == 0);
+    };
+    for (std::size_t line = 0; line < grid.n_lines(); ++line)
+      if (is_sampled(line % grid.ny, 1) && is_sampled(grid.planes.begin + line / grid.ny, 2))
+        for (std::size_t i = 0; i < grid.nx; ++i)
+          if (is_sampled(i, 0))
+            look_at({stiffness.line(line) + i, grid.nx});
+
+    const Ranks &ranks = *grid.ranks;
+    const double weak = diffusions.quantile(0.02, ranks);
+    contrast = diffusions.quantile(0.9995, ranks) / weak;
+    ranks.sum(sums.data(), sums.size());
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      anisotropy[axis] = ratios[axis].quantile(0.9, ranks);
+      peclet[axis] = sums[axis] / std::max(sums[3], 1.0) * static_cast<double>(counts[axis]);
+    }
+  }
+} // namespace mlqs::detail

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "grid/grid_matrix.h"
+
+#include <array>
+
+namespace mlqs::detail
+{
+  /// What a sample of the rows of a 27-point K tells about the physics. Lengths count in cells.
+  struct Survey
+  {
+    /// Collective. It does not depend on how the ranks share the planes.
+    explicit Survey(const GridMatrix &stiffness);
+
+    /// The strongest diffusion anywhere and along any axis over the weakest, outliers aside.
+    double contrast = 1;
+
+    /// For the planes across each axis: the diffusion within them over that across them, which
+    /// nine nodes in ten stay below.
+    std::array<double, 3> anisotropy{};
+
+    /// For each axis: the mean flow along it over the diffusion, times the length of the grid.
+    std::array<double, 3> peclet{};
+  };
+} // namespace mlqs::detail
