@@ -49,7 +49,7 @@ namespace mlqs::detail
     /// which fill all lanes.
     std::size_t automatic_block_size(std::size_t n_nodes, int lanes, int order, int components)
     {
-      const int unknowns = std::max(16, 2 * order);
+      const int unknowns = std::max(order <= 4 ? 4 : 16, 2 * order);
       const std::size_t nodes_per_lane = divide_up(n_nodes, lanes);
       const std::size_t blocks_per_lane = divide_up(nodes_per_lane * components, unknowns + 2);
       return divide_up(nodes_per_lane, blocks_per_lane);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "factor/kernels/look_ahead.h"
+#include "factor/kernels/low_order_product.h"
 #include "factor/kernels/recurrences.h"
 #include "factor/kernels/stored_line.h"
 
@@ -25,16 +26,38 @@ namespace mlqs::detail::MLQS_KERNELS
     {
       const int n_blocks = storage.n_blocks;
       const int m = storage.m;
-      const int order = lower.order();
-      const Matrices<P> sources = workspace.matrices(n_blocks, order, 1);
-      const Matrices<P> from_left = workspace.matrices(n_blocks + 1, order, 1);
-      const Matrices<P> from_right = workspace.matrices(n_blocks + 1, order, 1);
-
       for (int k = 0; k < n_blocks; ++k)
         if (symmetric)
           multiply_symmetric(y + k * m, storage.diagonals[k].data, x + k * m);
         else
           multiply_general(y + k * m, storage.diagonals[k].data, x + k * m);
+      add_through_states<1>(y, x, workspace);
+    }
+
+  private:
+    /// Up to this order, the states of both directions fit into the registers.
+    static constexpr int low_order = P::n_lanes < 8 ? 0 : P::is_complex ? 3 : 6;
+
+    template <int order>
+    void add_through_states(P *y, const P *x, const Workspace<P> &workspace) const
+    {
+      if constexpr (order > low_order)
+        add_through_many_states(y, x, workspace);
+      else if (order == lower.order())
+        LowOrderProduct<P, order>(lower, upper, storage.n_blocks, storage.m).add(y, x, workspace);
+      else
+        add_through_states<order + 1>(y, x, workspace);
+    }
+
+    void add_through_many_states(P *y, const P *x, Workspace<P> workspace) const
+    {
+      const int n_blocks = storage.n_blocks;
+      const int m = storage.m;
+      const int order = lower.order();
+      const Matrices<P> sources = workspace.matrices(n_blocks, order, 1);
+      const Matrices<P> from_left = workspace.matrices(n_blocks + 1, order, 1);
+      const Matrices<P> from_right = workspace.matrices(n_blocks + 1, order, 1);
+
       for (int k = 0; k < n_blocks; ++k)
         collect<widest>(sources[k].data, lower.input[k], x + k * m);
       run_forward(from_left, sources, n_blocks, carry(lower, false));
@@ -48,7 +71,6 @@ namespace mlqs::detail::MLQS_KERNELS
           distribute<false>(y + k * m, k, from_left[k].data, from_right[k + 1].data);
     }
 
-  private:
     /// The sums that fit into the registers of any instruction set.
     static constexpr int widest = P::is_complex ? 6 : 8;
 

@@ -15,6 +15,19 @@ namespace mlqs::detail::MLQS_KERNELS
   using Lanes = stdx::native_simd<Real>;
 #endif
 
+  template <int distance, typename Part, std::size_t... lane>
+  [[gnu::always_inline]] inline Part shift_lanes(const Part &part, std::index_sequence<lane...>)
+  {
+    // A vector of the compiler's own, which turns this into one shuffle.
+    using Real = typename Part::value_type;
+    using Vector [[gnu::vector_size(sizeof(Part))]] = Real;
+    constexpr std::size_t n = sizeof...(lane);
+    Vector from;
+    part.copy_to(reinterpret_cast<Real *>(&from), stdx::element_aligned);
+    const Vector to{(lane - distance < n ? from[(lane - distance) % n] : Real(0))...};
+    return Part(reinterpret_cast<const Real *>(&to), stdx::element_aligned);
+  }
+
   /// One real or complex number in every lane.
   template <typename RealType, bool complex>
   struct Pack
@@ -98,6 +111,17 @@ namespace mlqs::detail::MLQS_KERNELS
     }
 
     Pack operator-() const { return *this * Part(Real(-1)); }
+
+    /// Like LaneShift, in registers.
+    template <int distance>
+    [[gnu::always_inline]] Pack shifted() const
+    {
+      Pack result;
+#pragma GCC unroll 2
+      for (int p = 0; p < n_parts; ++p)
+        result.part[p] = shift_lanes<distance>(part[p], std::make_index_sequence<n_lanes>());
+      return result;
+    }
 
     Pack conjugate() const
     {
