@@ -26,7 +26,7 @@ namespace mlqs::detail
         const auto fill = [&](std::size_t j, int place, Real *array)
         {
           // Weights of zero mark the nodes that have nothing but a diagonal entry.
-          LineKernels<Real>::add_weighted(array,
+          LineKernels<Real>::add_weighted(array, array,
                                           interpolation.weights(k, 0) + j * fine.shape.stride(),
                                           fine.block(k, 0).at(j, place), fine.shape.padded());
           for (const int dz : {-1, 1})

@@ -24,10 +24,31 @@ namespace mlqs::detail
     {
       return static_cast<std::ptrdiff_t>(n / simd_padding * simd_padding);
     }
+
+    constexpr std::ptrdiff_t pack = simd_padding;
+
+    /// Asks for a pack of numbers that will be needed soon.
+    template <typename Real>
+    void fetch(const Real *numbers)
+    {
+      for (std::size_t offset = 0; offset < pack; offset += 64 / sizeof(Real))
+        __builtin_prefetch(numbers + offset);
+    }
+
+    /// The lines of a block follow each other in memory, but their arrays are too short for the
+    /// processor to see that.
+    template <typename Real>
+    void fetch_ahead(const NineArrays<Real> &arrays, std::ptrdiff_t first)
+    {
+#pragma GCC unroll 9
+      for (int place = 0; place < 9; ++place)
+        fetch(arrays[place] + first + arrays.to_next_line);
+    }
   } // namespace
 
   template <typename Real>
   void LineKernels<Real>::add_product(Real *y,
+                                      const Real *start,
                                       Real factor,
                                       const NineArrays<Real> &a,
                                       const Real *x,
@@ -35,22 +56,29 @@ namespace mlqs::detail
                                       std::size_t n)
   {
     in_simd(
-        [=]
+        [=, &a]
         {
-#pragma omp simd
-          for (std::ptrdiff_t i = 0; i < whole_packs(n); ++i)
+          for (std::ptrdiff_t first = 0; first < whole_packs(n); first += pack)
           {
-            Real sum = 0;
+            fetch_ahead(a, first);
+            fetch(start + first + line_step);
+            fetch(x + first + 2 * line_step);
+#pragma omp simd
+            for (std::ptrdiff_t i = first; i < first + pack; ++i)
+            {
+              Real sum = 0;
 #pragma GCC unroll 9
-            for (int place = 0; place < 9; ++place)
-              sum += a[place][i] * x[i + (place / 3 - 1) * line_step + place % 3 - 1];
-            y[i] += factor * sum;
+              for (int place = 0; place < 9; ++place)
+                sum += a[place][i] * x[i + (place / 3 - 1) * line_step + place % 3 - 1];
+              y[i] = start[i] + factor * sum;
+            }
           }
         });
   }
 
   template <typename Real>
   void LineKernels<Real>::subtract_complex_product(Real *y,
+                                                   const Real *start,
                                                    const NineArrays<Real> &k,
                                                    const NineArrays<Real> &m,
                                                    const Real *x,
@@ -58,24 +86,33 @@ namespace mlqs::detail
                                                    std::size_t n)
   {
     in_simd(
-        [=]
+        [=, &k, &m]
         {
           const std::ptrdiff_t imaginary = line_step / 2;
-#pragma omp simd
-          for (std::ptrdiff_t i = 0; i < whole_packs(n); ++i)
+          for (std::ptrdiff_t first = 0; first < whole_packs(n); first += pack)
           {
-            Real k_real = 0, k_imaginary = 0, m_real = 0, m_imaginary = 0;
-#pragma GCC unroll 9
-            for (int place = 0; place < 9; ++place)
+            fetch_ahead(k, first);
+            for (const std::ptrdiff_t part : {first, first + imaginary})
             {
-              const std::ptrdiff_t at = i + (place / 3 - 1) * line_step + place % 3 - 1;
-              k_real += k[place][i] * x[at];
-              k_imaginary += k[place][i] * x[at + imaginary];
-              m_real += m[place][i] * x[at];
-              m_imaginary += m[place][i] * x[at + imaginary];
+              fetch(start + part + line_step);
+              fetch(x + part + 2 * line_step);
             }
-            y[i] -= k_real - m_imaginary;
-            y[i + imaginary] -= k_imaginary + m_real;
+#pragma omp simd
+            for (std::ptrdiff_t i = first; i < first + pack; ++i)
+            {
+              Real k_real = 0, k_imaginary = 0, m_real = 0, m_imaginary = 0;
+#pragma GCC unroll 9
+              for (int place = 0; place < 9; ++place)
+              {
+                const std::ptrdiff_t at = i + (place / 3 - 1) * line_step + place % 3 - 1;
+                k_real += k[place][i] * x[at];
+                k_imaginary += k[place][i] * x[at + imaginary];
+                m_real += m[place][i] * x[at];
+                m_imaginary += m[place][i] * x[at + imaginary];
+              }
+              y[i] = start[i] - (k_real - m_imaginary);
+              y[i + imaginary] = start[i + imaginary] - (k_imaginary + m_real);
+            }
           }
         });
   }
@@ -100,14 +137,15 @@ namespace mlqs::detail
   }
 
   template <typename Real>
-  void LineKernels<Real>::add_weighted(Real *y, const Real *weights, const Real *x, std::size_t n)
+  void LineKernels<Real>::add_weighted(
+      Real *y, const Real *start, const Real *weights, const Real *x, std::size_t n)
   {
     in_simd(
         [=]
         {
 #pragma omp simd
           for (std::ptrdiff_t i = 0; i < whole_packs(n); ++i)
-            y[i] += weights[i] * x[i];
+            y[i] = start[i] + weights[i] * x[i];
         });
   }
 
@@ -130,8 +168,13 @@ namespace mlqs::detail
   }
 
   template <typename Real>
-  void LineKernels<Real>::split(
-      Real *y, std::ptrdiff_t stride, const double *x, int components, double scale, std::size_t n)
+  void LineKernels<Real>::split(Real *y,
+                                const Real *start,
+                                std::ptrdiff_t stride,
+                                const double *x,
+                                int components,
+                                double scale,
+                                std::size_t n)
   {
     in_simd(
         [=]
@@ -139,13 +182,13 @@ namespace mlqs::detail
           if (components == 1)
 #pragma omp simd
             for (std::size_t i = 0; i < n; ++i)
-              y[i] = static_cast<Real>(scale * x[i]);
+              y[i] = start[i] + static_cast<Real>(scale * x[i]);
           else
 #pragma omp simd
             for (std::size_t i = 0; i < n; ++i)
             {
-              y[i] = static_cast<Real>(scale * x[2 * i]);
-              (y + stride)[i] = static_cast<Real>(scale * x[2 * i + 1]);
+              y[i] = start[i] + static_cast<Real>(scale * x[2 * i]);
+              (y + stride)[i] = (start + stride)[i] + static_cast<Real>(scale * x[2 * i + 1]);
             }
         });
   }

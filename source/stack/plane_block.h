@@ -45,6 +45,8 @@ namespace mlqs::detail
 #pragma GCC unroll 9
       for (int place = 0; place < 9; ++place)
         arrays[place] = at(j, place);
+      arrays.to_next_line =
+          static_cast<std::ptrdiff_t>((halved ? 5 : 9) * stride + 2 * simd_padding);
       return arrays;
     }
 

@@ -83,8 +83,8 @@ namespace mlqs::detail
             {
               Real *const line = finest.right_hand_side.line(k, j);
               if (orientation.steps[0] == 1)
-                return LineKernels<Real>::split(line, stride, source + first, components, scale,
-                                                shape.nx);
+                return LineKernels<Real>::split(line, finest.zeros.data(), stride, source + first,
+                                                components, scale, shape.nx);
               for (std::size_t i = 0; i < shape.nx; ++i)
                 for (int c = 0; c < components; ++c)
                   line[c * stride + i] =

@@ -44,6 +44,7 @@ namespace mlqs::detail
       , shape(system.shape())
       , right_hand_side(shape, system.components(), shape.planes)
       , solution(shape, system.components(), shape.planes_and_ghosts())
+      , zeros(solution.line_step)
       , buffers(buffers)
       , run_length(settings.smoother == PlaneSmoother::zebra ? 1 : planes_in_a_sweep)
       , residual(shape, system.components(), {shape.planes.begin / 2, shape.planes.end / 2})
@@ -125,33 +126,45 @@ namespace mlqs::detail
     const std::size_t n = shape.padded();
     const std::size_t second = shape.stride();
     const auto line_step = static_cast<std::ptrdiff_t>(solution.line_step);
-    std::copy_n(right_hand_side.line(k, j), line_step, line);
+    // Each field starts from the right-hand side, until a product has been written to `line`.
+    std::array<const Real *, 2> start{right_hand_side.line(k, j),
+                                      right_hand_side.line(k, j) + second};
     for (int dz = -1; dz <= 1; ++dz)
     {
       if (k + dz >= shape.nz || is_zero(k + dz))
         continue;
       const Real *const x = solution.line(k + dz, j);
-      const auto add = [&](Real *y, Real factor, const PlaneBlock<Real> &block, const Real *source)
+      const auto add = [&](int row, int column, Real factor, const PlaneBlock<Real> &block)
       {
+        Real *const y = line + row * second;
         if (!block.is_zero(j))
-          LineKernels<Real>::add_product(y, factor, block.line(j), source, line_step, n);
+          LineKernels<Real>::add_product(y, std::exchange(start[row], y), factor, block.line(j),
+                                         x + column * second, line_step, n);
       };
       const PlaneBlock<Real> stiffness = system.stiffness().block(k, dz, transposed);
       if (system.kind == CycleKind::complex)
+      {
         LineKernels<Real>::subtract_complex_product(
-            line, stiffness.line(j), system.observation_mass().block(k, dz, transposed).line(j), x,
-            line_step, n);
+            line, start[0], stiffness.line(j),
+            system.observation_mass().block(k, dz, transposed).line(j), x, line_step, n);
+        start = {line, line + second};
+      }
       else
-        add(line, -1, stiffness, x);
+        add(0, 0, -1, stiffness);
       if (system.kind == CycleKind::coupled)
       {
-        add(line, 1, system.control_mass().block(k, dz), x + second);
-        add(line + second, -1, system.observation_mass().block(k, dz), x);
-        add(line + second, -1, system.stiffness().block(k, dz, true), x + second);
+        add(0, 1, 1, system.control_mass().block(k, dz));
+        add(1, 0, -1, system.observation_mass().block(k, dz));
+        add(1, 1, -1, system.stiffness().block(k, dz, true));
       }
     }
-    for (int component = 0; component < system.components(); ++component)
-      std::fill_n(line + component * second + shape.nx, n - shape.nx, Real(0));
+    for (int field = 0; field < system.components(); ++field)
+    {
+      Real *const y = line + field * second;
+      if (start[field] != y)
+        std::copy_n(start[field], shape.nx, y);
+      std::fill(y + shape.nx, y + n, Real(0));
+    }
   }
 
   template <typename Real>
@@ -175,10 +188,8 @@ namespace mlqs::detail
     for (std::size_t j = 0; j < shape.ny; ++j)
     {
       Real *const x = solution.line(k, j);
-      LineKernels<Real>::split(is_zero(k) ? x : line, stride, plane + j * components * shape.nx,
-                               components, 1, shape.nx);
-      if (!is_zero(k))
-        std::transform(x, x + solution.line_step, line, x, std::plus<Real>());
+      LineKernels<Real>::split(x, is_zero(k) ? zeros.data() : x, stride,
+                               plane + j * components * shape.nx, components, 1, shape.nx);
     }
     is_zero(k) = false;
   }
@@ -218,34 +229,58 @@ namespace mlqs::detail
   }
 
   template <typename Real>
-  void PlaneLevel<Real>::smooth(const Pass &pass)
+  void PlaneLevel<Real>::solve_run(std::size_t run, const Pass &pass, unsigned int thread)
   {
-    update_ghosts();
-    std::vector<Range> runs;
-    for (std::size_t k = shape.planes.begin, end = 0; k < shape.planes.end; k = end)
-    {
-      end = std::min((k / run_length + 1) * run_length, shape.planes.end);
-      if (k / run_length % 2 == pass.parity)
-        runs.push_back({k, end});
-    }
-    const auto solve_runs = [&](Range part, unsigned int thread)
-    {
-      [[maybe_unused]] const FlushDenormals flush;
-      for (std::size_t run = part.begin; run < part.end; ++run)
-        for (std::size_t step = 0; step < runs[run].size(); ++step)
-          solve_plane(pass.upward ? runs[run].begin + step : runs[run].end - 1 - step, thread);
-    };
-    shape.share_out({0, runs.size()}, solve_runs, run_length);
-    ghosts_are_current = false;
+    [[maybe_unused]] const FlushDenormals flush;
+    const Range planes{std::max(run * run_length, shape.planes.begin),
+                       std::min((run + 1) * run_length, shape.planes.end)};
+    for (std::size_t step = 0; step < planes.size(); ++step)
+      solve_plane(pass.upward ? planes.begin + step : planes.end - 1 - step, thread);
   }
 
   template <typename Real>
-  void PlaneLevel<Real>::smooth(const std::vector<Pass> &passes, bool reversed)
+  void PlaneLevel<Real>::smooth(std::vector<Pass> passes)
   {
-    for (std::size_t index = 0; index < passes.size(); ++index)
+    if (transposed)
     {
-      const Pass &pass = passes[reversed ? passes.size() - 1 - index : index];
-      smooth(Pass{pass.parity, pass.upward != reversed});
+      std::reverse(passes.begin(), passes.end());
+      for (Pass &pass : passes)
+        pass.upward = !pass.upward;
+    }
+    const std::size_t first_run = shape.planes.begin / run_length;
+    const Range runs{first_run,
+                     shape.planes.empty() ? first_run : (shape.planes.end - 1) / run_length + 1};
+
+    // Each pass follows one run behind the pass before, so that it finds the planes in the cache.
+    // Pass p leaves out p runs at each end of a thread's part, which depend on the next part.
+    std::vector<std::size_t> n_passes_done(runs.size());
+    const auto follow_closely = [&](Range part, unsigned int thread)
+    {
+      for (std::size_t front = part.begin; front < part.end; ++front)
+        for (std::size_t p = 0; p < passes.size() && part.begin + 2 * p <= front; ++p)
+        {
+          n_passes_done[front - p - first_run] = p + 1;
+          if ((front - p) % 2 == passes[p].parity)
+            solve_run(front - p, passes[p], thread);
+        }
+    };
+    for (std::size_t p = 0; p < passes.size(); ++p)
+    {
+      update_ghosts();
+      if (p == 0)
+        shape.share_out(runs, follow_closely, run_length);
+
+      std::vector<std::size_t> left_out;
+      for (std::size_t run = runs.begin; run < runs.end; ++run)
+        if (run % 2 == passes[p].parity && n_passes_done[run - first_run] <= p)
+          left_out.push_back(run);
+      const auto catch_up = [&](Range part, unsigned int thread)
+      {
+        for (std::size_t index = part.begin; index < part.end; ++index)
+          solve_run(left_out[index], passes[p], thread);
+      };
+      shape.share_out({0, left_out.size()}, catch_up, run_length);
+      ghosts_are_current = false;
     }
   }
 
@@ -254,13 +289,13 @@ namespace mlqs::detail
   {
     std::fill(zero_planes.begin(), zero_planes.end(), true);
     ghosts_are_current = true;
-    smooth(transposed ? passes_after : passes_before, transposed);
+    smooth(transposed ? passes_after : passes_before);
   }
 
   template <typename Real>
   void PlaneLevel<Real>::smooth_after()
   {
-    smooth(transposed ? passes_before : passes_after, transposed);
+    smooth(transposed ? passes_before : passes_after);
   }
 
   template <typename Real>
@@ -272,15 +307,13 @@ namespace mlqs::detail
   }
 
   template <typename Real>
-  void PlaneLevel<Real>::add_weighted(Real *line,
-                                      const Real *weights,
-                                      std::size_t j,
-                                      const Real *source) const
+  void PlaneLevel<Real>::add_weighted(
+      Real *line, const Real *start, const Real *weights, std::size_t j, const Real *source) const
   {
     const std::size_t stride = shape.stride();
     for (std::size_t first = 0; first < solution.line_step; first += stride)
-      LineKernels<Real>::add_weighted(line + first, weights + j * stride, source + first,
-                                      shape.padded());
+      LineKernels<Real>::add_weighted(line + first, start + first, weights + j * stride,
+                                      source + first, shape.padded());
   }
 
   template <typename Real>
@@ -310,14 +343,13 @@ namespace mlqs::detail
         for (std::size_t j = 0; j < shape.ny; ++j)
         {
           Real *const line = coarser.right_hand_side.line(k / 2, j);
-          std::fill_n(line, solution.line_step, Real(0));
           if (smoothed)
             find_residual(k, j, own);
-          add_weighted(line, interpolation->weights(k, 0), j,
+          add_weighted(line, zeros.data(), interpolation->weights(k, 0), j,
                        smoothed ? own : right_hand_side.line(k, j));
           for (const int dz : {-1, 1})
             if (k + dz < shape.nz)
-              add_weighted(line, interpolation->weights(k + dz, -dz), j,
+              add_weighted(line, line, interpolation->weights(k + dz, -dz), j,
                            dropped(k + dz) + j * solution.line_step);
         }
     };
@@ -334,14 +366,14 @@ namespace mlqs::detail
       [[maybe_unused]] const FlushDenormals flush;
       for (std::size_t k = part.begin; k < part.end; ++k)
       {
-        if (std::exchange(is_zero(k), false))
-          std::fill_n(solution.plane(k), solution.plane_size, Real(0));
         for (int dz = -1; dz <= 1; ++dz)
           if (const Real *const weights = interpolation->weights(k, dz))
           {
             const Real *const source = kept(k + dz);
             for (std::size_t j = 0; j < shape.ny; ++j)
-              add_weighted(solution.line(k, j), weights, j, source + j * solution.line_step);
+              add_weighted(solution.line(k, j), is_zero(k) ? zeros.data() : solution.line(k, j),
+                           weights, j, source + j * solution.line_step);
+            is_zero(k) = false;
           }
       }
     };

@@ -68,6 +68,8 @@ namespace mlqs::detail
     const StackShape &shape;
     PlaneVector<Real> right_hand_side;
     PlaneVector<Real> solution;
+    /// A line of them.
+    const std::vector<Real> zeros;
 
     /// Makes the level act as its part of the transposed cycle.
     bool transposed = false;
@@ -81,14 +83,18 @@ namespace mlqs::detail
     };
 
     void factorize(const FactorizationSettings &settings);
-    void smooth(const std::vector<Pass> &passes, bool reversed);
-    void smooth(const Pass &pass);
+    void smooth(std::vector<Pass> passes);
+    void solve_run(std::size_t run, const Pass &pass, unsigned int thread);
     void solve_plane(std::size_t k, unsigned int thread);
     void find_residual(std::size_t k, std::size_t j, Real *line) const;
     void update_ghosts();
 
-    /// line += (line j of the weights) source, for each unknown of a node.
-    void add_weighted(Real *line, const Real *weights, std::size_t j, const Real *source) const;
+    /// line = start + (line j of the weights) source, for each unknown of a node.
+    void add_weighted(Real *line,
+                      const Real *start,
+                      const Real *weights,
+                      std::size_t j,
+                      const Real *source) const;
 
     /// Sends the neighbours source(k) for the first and last own plane, and returns source(k) for
     /// own planes and ghosts alike.

@@ -22,7 +22,8 @@ namespace mlqs::detail
         const std::size_t line = grid_line(j);
         const std::size_t offset = orientation.grid_place(place, dz) * length;
         if (along_grid_lines)
-          return LineKernels<Real>::split(array, 0, matrix.line(line) + offset, 1, factor, nx);
+          return LineKernels<Real>::split(array, array, 0, matrix.line(line) + offset, 1, factor,
+                                          nx);
         const std::size_t at = offset + orientation.first_node(k, j) % length;
         const std::size_t line_step = orientation.steps[0] / length;
         for (std::size_t i = 0; i < nx; ++i)
