@@ -29,15 +29,12 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 # -O3 doubles the time to compile deal.II's headers and gains nothing outside the kernels.
 string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
+# A deal.II tutorial that fetches mlqs has emptied these flags.
+if(NOT CMAKE_CXX_FLAGS_RELEASE)
+  set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+endif()
 
 add_compile_options(-Wall -Wextra $<$<BOOL:${MLQS_WARNINGS_AS_ERRORS}>:-Werror>)
-
-# GNU ld takes half a minute over deal.II's two hundred libraries, for each executable.
-include(CheckLinkerFlag)
-if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_EXE_LINKER_FLAGS MATCHES "-fuse-ld")
-  check_linker_flag(CXX -fuse-ld=gold MLQS_HAVE_GOLD)
-  add_link_options($<$<BOOL:${MLQS_HAVE_GOLD}>:-fuse-ld=gold>)
-endif()
 
 include(cmake/dependencies.cmake)
 add_subdirectory(source)

@@ -12,10 +12,12 @@ function(mlqs_install_library name)
 endfunction()
 
 mlqs_install_library(core)
-install(DIRECTORY include/mlqs TYPE INCLUDE PATTERN precondition EXCLUDE)
+install(DIRECTORY include/mlqs TYPE INCLUDE PATTERN precondition EXCLUDE
+  PATTERN control EXCLUDE)
 if(MLQS_WITH_DEALII)
   mlqs_install_library(dealii)
-  install(DIRECTORY include/mlqs/precondition DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/mlqs)
+  install(DIRECTORY include/mlqs/precondition include/mlqs/control
+    DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/mlqs)
   install(FILES cmake/dealii_target.cmake DESTINATION ${package_directory})
 endif()
 

@@ -2,9 +2,9 @@ set(CPACK_GENERATOR DEB)
 set(CPACK_STRIP_FILES ON)
 set(CPACK_PACKAGE_CONTACT "The mlqs maintainers" CACHE STRING "The package's Maintainer field")
 set(CPACK_PACKAGE_DESCRIPTION
-"Solves distributed and boundary control problems for second-order elliptic
-equations on structured two-dimensional meshes. Holds the program, example
-cases, the manual, and C++ libraries for use with or without deal.II.")
+"Solves distributed and boundary control problems for elliptic and parabolic
+equations in two and three dimensions. Holds the program, example cases, the
+manual, and C++ libraries for use with or without deal.II.")
 
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION math)
