@@ -1,4 +1,5 @@
-"""Shows the state and the control of an mlqs result side by side, as surfaces, in ParaView.
+"""Shows the state and the control of an mlqs result side by side in ParaView: in 2D as surfaces,
+and in 3D with a corner cut away.
 
     pvbatch paraview_view.py OUTPUT_DIR PICTURE.png
     MLQS_RESULT=OUTPUT_DIR paraview --script=paraview_view.py
@@ -18,8 +19,10 @@ BLACK = [0, 0, 0]
 
 
 def open_result(directory: Path) -> Any:
-    """A sweep is opened at its last step."""
-    for name in ("solution.pvd", "solution.vtu"):
+    """A sweep, or a run in time, is opened at its last step."""
+    folders = sorted(directory.glob("beta-*/solution.pvd"))
+    directory = folders[-1].parent if folders else directory
+    for name in ("solution.pvd", "solution.vtu", "solution.pvtu"):
         if (directory / name).is_file():
             reader = simple.OpenDataFile(str(directory / name))
             simple.GetAnimationScene().UpdateAnimationUsingDataTimeSteps()
@@ -30,15 +33,30 @@ def open_result(directory: Path) -> Any:
              "run of mlqs, with vtu among its Output/Formats.")
 
 
-def show_surface(reader: Any, view: Any, field: str, title: str, colour_map: str) -> None:
+def cut_away(reader: Any, title: str) -> Any:
+    """Removes the eighth of the bounding box that faces the camera."""
+    left, right, front, back, bottom, top = reader.GetDataInformation().GetBounds()
+    clip = simple.Clip(registrationName=title, Input=reader, ClipType="Box", Invert=0)
+    clip.ClipType.Position = [(left + right) / 2, front - (back - front) / 2, (bottom + top) / 2]
+    clip.ClipType.Length = [right - left, back - front, top - bottom]
+    return clip
+
+
+def raise_surface(reader: Any, field: str, title: str) -> Any:
     left, right, bottom, top, _, _ = reader.GetDataInformation().GetBounds()
     low, high = reader.PointData[field].GetRange()
     width = max(right - left, top - bottom)
     surface = simple.WarpByScalar(registrationName=title, Input=reader, Scalars=["POINTS", field])
     surface.UseNormal = 1
     surface.ScaleFactor = 0.5 * width / (high - low) if high > low else 0
+    return surface
 
-    display = simple.Show(surface, view)
+
+def show_field(reader: Any, view: Any, field: str, title: str, colour_map: str) -> None:
+    low, high = reader.PointData[field].GetRange()
+    bottom, top = reader.GetDataInformation().GetBounds()[4:]
+    shown = cut_away(reader, title) if top > bottom else raise_surface(reader, field, title)
+    display = simple.Show(shown, view)
     simple.ColorBy(display, ("POINTS", field))
     display.Ambient, display.Diffuse = 0.3, 0.8
     colours = simple.GetColorTransferFunction(field)
@@ -79,7 +97,7 @@ def main() -> None:
     for panel, place in zip(panels, places):
         view = simple.CreateRenderView()
         simple.AssignViewToLayout(view, layout, place)
-        show_surface(reader, view, *panel)
+        show_field(reader, view, *panel)
     if picture:
         layout.SetSize(PANEL_SIZE[0] * len(panels), PANEL_SIZE[1])
         simple.RenderAllViews()

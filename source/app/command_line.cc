@@ -25,7 +25,7 @@ namespace mlqs::detail
       add("threads", text("N"),
           "the most threads to use (default: OMP_NUM_THREADS, else the cores)");
       add("quiet", "print only warnings and errors; log.txt stays complete");
-      add("validate", "run every check short of assembling, and write nothing");
+      add("validate", "run every check short of solving, and write nothing");
       add("print-parameters", text("FORMAT")->implicit_value("prm"),
           "print every entry with its default, as prm, json or markdown");
       add("version", "print the versions and the SIMD kernel in use");
