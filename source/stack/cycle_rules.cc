@@ -7,6 +7,7 @@
 #include "stack/survey.h"
 
 #include <cmath>
+#include <limits>
 
 namespace mlqs::detail
 {
@@ -31,9 +32,25 @@ namespace mlqs::detail
           normal = axis;
       return normal;
     }
+
+    /// The residual that comes of rounding the smoothest solution to single precision, relative to
+    /// its right-hand side: the precision times the condition number.
+    double rounding_noise(const Grid &grid, const Survey &survey)
+    {
+      const std::array<std::size_t, 3> counts{grid.nx, grid.ny, grid.nz};
+      const auto eigenvalue = [](double n_walls, std::size_t length)
+      { return std::pow(M_PI / 2 * n_walls / static_cast<double>(length + 1), 2); };
+      double smallest = 0;
+      for (int axis = 0; axis < 3; ++axis)
+        smallest += eigenvalue(survey.n_walls[axis], counts[axis]);
+      // What holds a shape cannot be seen from the sides of the grid. It counts as one wall.
+      smallest = std::max(smallest, eigenvalue(1, std::max({grid.nx, grid.ny, grid.nz})));
+      return std::numeric_limits<float>::epsilon() / 2 * survey.contrast / smallest;
+    }
   } // namespace
 
-  PlaneCycleSettings choose_plane_cycle(const GridMatrix &stiffness, CycleKind kind, bool coercive)
+  PlaneCycleSettings
+  choose_plane_cycle(const GridMatrix &stiffness, CycleKind kind, bool coercive, bool symmetric)
   {
     const Grid &grid = stiffness.grid;
     const Survey survey(stiffness);
@@ -47,18 +64,18 @@ namespace mlqs::detail
     if (*std::max_element(survey.peclet.begin(), survey.peclet.end()) > noticeable_flow)
     {
       settings.weighting = Weighting::uniform;
-      settings.order = kind == CycleKind::scalar ? 4 : 2;
+      settings.order = kind == CycleKind::scalar ? 8 : 2;
     }
     if (survey.peclet[settings.normal] > noticeable_flow)
     {
       settings.smoother = PlaneSmoother::sweeps;
       settings.n_smoothing_steps = 2;
+      settings.order = 2;
     }
 
-    // The smoothest error is held by terms that are smaller than the entries of K by the contrast
-    // and by the square of the length. Single precision must still see them.
-    const auto length = static_cast<double>(std::max({grid.nx, grid.ny, grid.nz}));
-    if (survey.contrast * length * length > 1e7)
+    // GMRES takes a few more steps as the noise nears one. CG needs a preconditioner without any.
+    settings.symmetric = symmetric;
+    if (rounding_noise(grid, survey) > (symmetric ? 0.02 : 0.5))
       settings.precision = Precision::double_precision;
 
     if (!coercive)
@@ -113,8 +130,8 @@ namespace mlqs::detail
     const std::size_t n_fields = kind == CycleKind::scalar ? 1 : 2;
     const std::size_t n_masses = kind == CycleKind::coupled ? 2 : n_fields - 1;
     const unsigned int components = kind == CycleKind::coupled ? 2 : 1;
-    // Half of a symmetric stencil has 14 places, and the weights come to one and a half more.
-    const std::size_t coefficients = (symmetric_stiffness ? 14 : 27) + 14 * n_masses + 2;
+    // Half of a symmetric stencil has 14 places. The weights and the margins come to three more.
+    const std::size_t coefficients = (symmetric_stiffness ? 14 : 27) + 14 * n_masses + 3;
 
     std::size_t bytes = 0;
     StackShape shape = Orientation(grid, settings.normal, settings.n_threads).shape;
@@ -128,7 +145,8 @@ namespace mlqs::detail
       const Plan plan({shape.nx, shape.ny}, components, symmetric_stiffness || components == 2,
                       kind == CycleKind::complex, of_planes);
       const std::size_t factor_bytes =
-          plan.n_lines * plan.kernels.line_bytes(plan.layout, plan.truncation.max_order, 1);
+          (plan.n_lines - 1) * plan.kernels.line_bytes(plan.layout, plan.truncation.max_order, 1) +
+          plan.kernels.line_bytes(plan.layout, plan.middle_order(), 2);
 
       // Of equal planes, each thread keeps one, and those at the ends differ.
       const std::size_t n_planes = shape.planes_and_ghosts().size();

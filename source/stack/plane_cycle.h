@@ -47,9 +47,12 @@ namespace mlqs::detail
     unsigned int n_threads = 1;
   };
 
-  /// What `auto` means, from a look at K. The caller sets `symmetric` and `n_threads`. `coercive`
-  /// is false for waves. Collective, and the same on all ranks.
-  PlaneCycleSettings choose_plane_cycle(const GridMatrix &stiffness, CycleKind kind, bool coercive);
+  /// What `auto` means, from a look at K. `coercive` is false for waves, and `symmetric` asks for a
+  /// cycle for CG or MINRES. The caller sets `n_threads`. Collective, and the same on all ranks.
+  PlaneCycleSettings choose_plane_cycle(const GridMatrix &stiffness,
+                                        CycleKind kind,
+                                        bool coercive,
+                                        bool symmetric = false);
 
   /// Makes the settings stronger, after slow convergence or a singular pivot. Returns a sentence
   /// for the log, or nothing if they are as strong as they get.

@@ -55,12 +55,12 @@ namespace mlqs
     matrices.stiffness = copy(matrix, settings.n_threads);
 
     constexpr auto kind = detail::CycleKind::scalar;
-    detail::PlaneCycleSettings chosen = detail::choose_plane_cycle(*matrices.stiffness, kind, true);
+    detail::PlaneCycleSettings chosen = detail::choose_plane_cycle(
+        *matrices.stiffness, kind, true, settings.keep_symmetry && matrix.symmetric);
     chosen.normal = settings.normal.value_or(chosen.normal);
     chosen.order = settings.order.value_or(chosen.order);
     chosen.n_smoothing_steps = settings.n_smoothing_steps.value_or(chosen.n_smoothing_steps);
     chosen.precision = settings.precision.value_or(chosen.precision);
-    chosen.symmetric = settings.keep_symmetry && matrix.symmetric;
     chosen.n_threads = settings.n_threads;
     implementation = std::make_unique<Implementation>(
         Implementation{matrix.size(), detail::make_plane_cycle(matrices, kind, 0, chosen)});

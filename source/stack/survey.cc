@@ -8,31 +8,33 @@ namespace mlqs::detail
 {
   namespace
   {
-    /// Counts positive numbers by their powers of two.
+    /// Counts positive numbers by their logarithms.
     class Histogram
     {
     public:
       void add(double number)
       {
         if (number > 0)
-          ++counts[std::clamp(std::ilogb(number), -reach, reach) + reach];
+          ++counts[std::lround(std::clamp(std::log2(number), -reach, reach) * bins_an_octave +
+                               middle)];
       }
 
-      /// The power of two that this share of the numbers of all ranks does not exceed; 1 if there
-      /// are none.
+      /// What this share of the numbers of all ranks does not exceed; 1 if there are none.
       double quantile(double share, const Ranks &ranks) const
       {
         std::vector<double> below(counts.size());
         std::partial_sum(counts.begin(), counts.end(), below.begin());
         ranks.sum(below.data(), below.size());
         const auto found = std::lower_bound(below.begin(), below.end(), share * below.back());
-        return below.back() > 0 ? std::ldexp(1.0, static_cast<int>(found - below.begin()) - reach)
-                                : 1;
+        const auto bin = static_cast<double>(found - below.begin());
+        return below.back() > 0 ? std::exp2((bin - middle) / bins_an_octave) : 1;
       }
 
     private:
-      static constexpr int reach = 400;
-      std::vector<double> counts = std::vector<double>(2 * reach + 1);
+      static constexpr double reach = 200;
+      static constexpr double bins_an_octave = 8;
+      static constexpr double middle = reach * bins_an_octave;
+      std::vector<double> counts = std::vector<double>(2 * static_cast<std::size_t>(middle) + 1);
     };
 
     /// The coefficients of the differential equation that a row stands for.
@@ -57,6 +59,20 @@ namespace mlqs::detail
       std::array<double, 3> flow{};
       std::array<double, 3> diffusion{};
     };
+
+    /// Whether Dirichlet data hold the node in the middle of a side, if this rank has that node.
+    bool is_wall(const GridMatrix &stiffness, int axis, bool upper)
+    {
+      const Grid &grid = stiffness.grid;
+      const std::array<std::size_t, 3> counts{grid.nx, grid.ny, grid.nz};
+      std::array<std::size_t, 3> node{grid.nx / 2, grid.ny / 2, grid.nz / 2};
+      node[axis] = upper ? counts[axis] - 1 : 0;
+      if (grid.n_nodes() == 0 || !grid.planes.contains(node[2]))
+        return false;
+      const Moments row(stiffness.line((node[2] - grid.planes.begin) * grid.ny + node[1]) + node[0],
+                        grid.nx);
+      return row.diffusion[axis] > 0 && row.reaction > row.diffusion[axis];
+    }
   } // namespace
 
   Survey::Survey(const GridMatrix &stiffness)
@@ -105,6 +121,7 @@ namespace mlqs::detail
     ranks.sum(sums.data(), sums.size());
     for (int axis = 0; axis < 3; ++axis)
     {
+      n_walls[axis] = ranks.total(is_wall(stiffness, axis, false) + is_wall(stiffness, axis, true));
       anisotropy[axis] = ratios[axis].quantile(0.9, ranks);
       peclet[axis] = sums[axis] / std::max(sums[3], 1.0) * static_cast<double>(counts[axis]);
     }

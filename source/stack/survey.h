@@ -21,5 +21,8 @@ namespace mlqs::detail
 
     /// For each axis: the mean flow along it over the diffusion, times the length of the grid.
     std::array<double, 3> peclet{};
+
+    /// For each axis: how many of its two sides have Dirichlet data.
+    std::array<double, 3> n_walls{};
   };
 } // namespace mlqs::detail

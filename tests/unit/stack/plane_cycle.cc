@@ -284,8 +284,27 @@ namespace mlqs::testing
     EXPECT_EQ(chosen("eddy_xz").smoother, PlaneSmoother::zebra);
     EXPECT_EQ(chosen("wind").smoother, PlaneSmoother::sweeps);
     EXPECT_GT(chosen("weak_z").order, chosen("strong_z").order);
-    EXPECT_EQ(chosen("ball").precision, Precision::double_precision);
     EXPECT_EQ(chosen("nitsche").precision, Precision::single_precision);
+  }
+
+  TEST(CycleRules, LeaveSinglePrecisionBeforeItFails)
+  {
+    for (const bool insulated : {false, true})
+      for (double contrast = 1e4; contrast < 1e7; contrast *= 3)
+      {
+        const auto material = [contrast](const Point &p)
+        {
+          const double diffusion =
+              std::hypot(p[0] - 0.5, p[1] - 0.5, p[2] - 0.6) < 0.3 ? contrast : 1;
+          return Material{{diffusion, diffusion, diffusion}};
+        };
+        const System system({material, {insulated, insulated, false}}, {20, 20, 20}, 0);
+        EXPECT_LE(system.count_iterations(), 16U) << contrast;
+        if (contrast == 1e4)
+        {
+          EXPECT_EQ(system.settings().precision, Precision::single_precision);
+        }
+      }
   }
 
   TEST(CycleRules, StrengtheningHelpsAndEnds)
