@@ -1,4 +1,6 @@
+file(GLOB terms CONFIGURE_DEPENDS terms/*.cc)
 mlqs_add_layer(
-  coefficients.cc discrete_problem.cc elements.cc error_norms.cc local_matrices.cc mesh.cc
-  pointwise_control.cc probes.cc weak_form.cc well_posedness.cc)
+  assembly.cc constraints.cc control.cc discretization.cc locate.cc mesh.cc misfit.cc
+  point_values.cc points.cc quadrature.cc reference_cell.cc row_integrals.cc terms.cc ${terms})
+mlqs_vectorize(point_values.cc points.cc row_integrals.cc)
 target_link_libraries(mlqs_fem PUBLIC mlqs_problem mlqs::dealii)

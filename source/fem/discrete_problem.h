@@ -1,54 +1,145 @@
 #pragma once
 
-#include "control/linear_solver.h"
-#include "fem/weak_form.h"
+#include "base/observer.h"
+#include "grid/step_matrices.h"
+#include "problem/case.h"
+#include "problem/solution.h"
 
-#include <deal.II/lac/sparsity_pattern.h>
+#include <functional>
 
 namespace mlqs::detail
 {
-  /// The matrices and vectors of a case on its free nodes.
+  using SharedVector = std::shared_ptr<const std::vector<double>>;
+
+  /// The entries of a vector over the grid that are not zero, on this rank.
+  struct SparseVector
+  {
+    std::vector<std::size_t> indices;
+    std::vector<double> values;
+  };
+
+  /// The equations of a steady problem, or of one time step. What is constant in time is the
+  /// same object in every step.
+  struct DiscreteStep
+  {
+    /// Mc is null with bounds, sparsity or actuators.
+    StepMatrices matrices;
+    ProblemStructure structure;
+
+    /// The right-hand sides. The first load includes the initial state.
+    SharedVector load;
+    SharedVector target;
+
+    /// What an amplitude of one adds to the load: the shapes, then the points.
+    std::shared_ptr<const std::vector<SparseVector>> actuators;
+
+    /// The entries of Mo between this step and the one before, from readings between the two.
+    struct Coupling
+    {
+      std::size_t node;
+      std::size_t node_before;
+      double value;
+    };
+    std::vector<Coupling> observation_across_steps;
+
+    /// The pieces of a steady domain whose constants K maps to zero. Each lists its nodes, with the
+    /// integrals of their shape functions. In a control problem each is observed.
+    std::vector<SparseVector> floating_pieces;
+  };
+
+  /// Consecutive cells along x, or faces of them, with the points at which the control acts.
+  struct ControlRun
+  {
+    /// The lowest corner of the first cell in the whole grid. It is -1 beyond a Dirichlet side.
+    std::array<long, 3> first_node;
+    std::size_t n_cells;
+    std::size_t n_points;
+    /// [point][corner of the cell], x fastest.
+    const double *shapes;
+    /// [point][cell]. Outside the control region the weight is zero, and the bounds are finite.
+    const double *weights;
+    /// [point][cell], or one number for all. Infinite if absent.
+    RowValues lower;
+    RowValues upper;
+    /// Counts in this rank's sums. The others touch its nodes, but belong to the rank below.
+    bool owned;
+  };
+
+  /// The solution of one step, over the grid. A forward problem has a state alone.
+  struct StepSolution
+  {
+    const double *state = nullptr;
+    const double *adjoint = nullptr;
+    double beta = 0;
+    /// With actuators. Otherwise the control follows from the adjoint by the ControlLaw.
+    const double *amplitudes = nullptr;
+  };
+
+  /// Integrals over space in one step, summed over the ranks, and values at points.
+  struct Measurements
+  {
+    /// The integral of w (u - desired)^2, without the sensors.
+    double misfit_squared = 0;
+    /// In the last time step, the integral of final weight (u - final state)^2.
+    double final_misfit_squared = 0;
+    std::optional<double> state_error_squared;
+    std::optional<double> control_error_squared;
+    std::vector<ProbeValue> probes;
+  };
+
+  /**
+   * A case, discretised: its equations step by step, and what a solution of them means.
+   *
+   * Time steps are numbered from 1, and a steady problem is step 1 alone. Every member is
+   * collective over the ranks that share the planes, and throws InputError for bad data.
+   */
   class DiscreteProblem
   {
   public:
-    using Vector = dealii::Vector<double>;
+    /// In three dimensions the ranks share the planes; in two they are ignored.
+    static std::unique_ptr<DiscreteProblem>
+    create(const Case &problem, Observer &observer, const Ranks &ranks = Ranks::alone());
 
-    /// Builds the mesh and assembles. Throws InputError if the case is ill-posed.
-    DiscreteProblem(const Case &problem, Observer &observer);
+    virtual ~DiscreteProblem() = default;
 
-    ForwardSystem forward_system() const;
+    virtual const Grid &grid() const = 0;
 
-    /// With bounds or sparsity its control mass matrix is empty: each Newton step makes its own.
-    ControlSystem control_system(double beta) const;
+    /// The nodes of the grid that carry an unknown, on all ranks.
+    virtual std::size_t n_free_nodes() const = 0;
 
-    /// The integral of w (u - desired)^2.
-    double misfit_squared(const Vector &state) const;
+    /// This rank's part of the mesh, for the output.
+    virtual const Nodes &nodes() const = 0;
 
-    /// The integrals of f^2 and, if it has a weight in the objective, of |f|.
-    struct ControlIntegrals
-    {
-      double square;
-      double modulus;
-    };
-    ControlIntegrals control_integrals(double beta, const Vector &adjoint) const;
+    /// Assembles what differs from the step that was asked for last. Any order is allowed.
+    virtual DiscreteStep assemble(std::size_t step = 1) = 0;
 
-    const Mesh mesh;
-    const FreeNodes free_nodes;
-    const double sparsity_weight;
+    /// Whether each node of the grid carries an unknown.
+    virtual std::vector<bool> free_nodes(std::size_t step = 1) const = 0;
 
-    const NodalData &nodal_data() const { return nodal; }
+    /// Visits the cells that touch this rank's nodes, row by row, on this thread. Not collective.
+    virtual void
+    for_each_control_run(std::size_t step,
+                         const std::function<void(const ControlRun &)> &visit) const = 0;
 
-  private:
-    class Assembler;
+    /// The runs differ from step to step.
+    virtual bool control_varies_in_time() const = 0;
 
-    Vector restrict_to_free_nodes(const std::vector<double> &field) const;
+    /// As in Measurements, and quicker.
+    virtual double misfit_squared(std::size_t step, const double *state) const = 0;
 
-    NodalData nodal;
-    dealii::SparsityPattern pattern;
-    dealii::SparseMatrix<double> stiffness;
-    dealii::SparseMatrix<double> observation_mass;
-    dealii::SparseMatrix<double> control_mass;
-    Vector load;
-    Vector target;
+    virtual Measurements measure(std::size_t step, const StepSolution &solution) const = 0;
+
+    /// Adds the step's share to u at each sensor reading. Step 1 adds the initial state's too.
+    virtual void add_readings(std::size_t step, const double *state, double *readings) const = 0;
+
+    /// The fields at nodes(). Here and in measure(), step 0 is the initial
+    /// state, and ignores `solution`.
+    virtual NodalFields fields(std::size_t step, const StepSolution &solution) const = 0;
+
+    /// The mesh node that is the grid's first: 1 along an axis whose first side is left out.
+    virtual std::array<std::size_t, 3> grid_offset() const = 0;
   };
+
+  /// The case has bounds or sparsity, which make its optimality system nonlinear.
+  bool is_nonsmooth(const Case &problem);
 } // namespace mlqs::detail

@@ -1,166 +1,196 @@
 #include "fem/mesh.h"
 
 #include "base/failures.h"
+#include "base/parallel.h"
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace mlqs::detail
 {
   namespace
   {
-    /// Twice the area of the triangle, positive if its corners run anticlockwise.
-    double signed_area(const Coordinates &a, const Coordinates &b, const Coordinates &c)
+    /// The Jacobian determinant at each corner of a cell. In two dimensions they bound it.
+    template <int dim>
+    std::array<double, 1 << dim> corner_determinants(const Mesh<dim> &mesh, const Index &cell)
     {
-      return (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]);
-    }
-
-    /// The Jacobian determinant of a cell at its corners. It is affine, so they bound it.
-    std::array<double, 4> corner_jacobians(const Mesh &mesh, std::size_t i, std::size_t j)
-    {
-      const auto nodes = mesh.cell_nodes(i, j);
-      const auto area = [&](unsigned int a, unsigned int b, unsigned int c)
-      { return signed_area(mesh.point(nodes[a]), mesh.point(nodes[b]), mesh.point(nodes[c])); };
-      return {area(0, 1, 2), area(1, 3, 0), area(2, 0, 3), area(3, 2, 1)};
-    }
-
-    double sum(const std::array<double, 4> &terms)
-    {
-      return terms[0] + terms[1] + terms[2] + terms[3];
-    }
-
-    /// How often the boundary winds around a point, which is the number of cells that cover it.
-    int times_covered(const Mesh &mesh, const Coordinates &point)
-    {
-      constexpr std::array<int, 4> anticlockwise{-1, 1, 1, -1};
-      int winding = 0;
-      for (unsigned int side = 0; side < 4; ++side)
+      std::array<Coordinates, 1 << dim> corners;
+      for (unsigned int corner = 0; corner < corners.size(); ++corner)
+        corners[corner] = mesh.point(corner_of(cell, corner));
+      std::array<double, 1 << dim> determinants;
+      for (unsigned int corner = 0; corner < corners.size(); ++corner)
       {
-        const auto nodes = mesh.side_nodes(side);
-        for (std::size_t k = 0; k + 1 < nodes.size(); ++k)
-        {
-          const Coordinates &from = mesh.point(nodes[k]);
-          const Coordinates &to = mesh.point(nodes[k + 1]);
-          const int upwards = int{to[1] > point[1]} - int{from[1] > point[1]};
-          if (upwards * signed_area(from, to, point) > 0)
-            winding += upwards * anticlockwise[side];
-        }
+        std::array<Coordinates, 3> edges{{{}, {}, {0, 0, 1}}};
+        for (unsigned int d = 0; d < dim; ++d)
+          for (unsigned int e = 0; e < dim; ++e)
+            edges[d][e] = corners[corner | 1U << d][e] - corners[corner & ~(1U << d)][e];
+        determinants[corner] = determinant(edges);
       }
-      return std::abs(winding);
-    }
-
-    Coordinates cell_centre(const Mesh &mesh, std::size_t i, std::size_t j)
-    {
-      Coordinates centre{};
-      for (const std::size_t node : mesh.cell_nodes(i, j))
-        centre = {centre[0] + mesh.point(node)[0] / 4, centre[1] + mesh.point(node)[1] / 4};
-      return centre;
+      return determinants;
     }
   } // namespace
 
-  Mesh::Mesh(const Case::Mesh &description)
+  template <int dim>
+  Mesh<dim>::Mesh(const Case::Mesh &description, const Ranks &ranks, unsigned int n_threads)
       : description(description)
+      , ranks(ranks)
+      , n_threads(n_threads)
+      , axes{{{}, {}, {0.}}}
   {
-    shape = {n_cells(0) + 1, n_cells(1) + 1};
-    coordinates.reserve(shape.n_nodes());
-    for (unsigned int j = 0; j <= description.cells[1]; ++j)
-      for (unsigned int i = 0; i <= description.cells[0]; ++i)
-        coordinates.push_back(mapped_point(i, j));
-
-    for (unsigned int d = 0; d < 2; ++d)
-      for (unsigned int i = 0; i <= description.cells[d]; ++i)
-        all_nodes.axes[d].push_back(coordinates[d == 0 ? i : i * shape.nx][d]);
-    all_nodes.axes[2] = {0};
-    if (!is_uniform())
+    for (unsigned int d = 0; d < dim; ++d)
     {
-      all_nodes.mapped = coordinates;
+      n_cells[d] = description.cells[d];
+      n_nodes[d] = n_cells[d] + 1;
+      axes[d].resize(n_nodes[d]);
+      for (std::size_t i = 0; i < n_nodes[d]; ++i)
+      {
+        // This form meets both corners exactly.
+        const double t = static_cast<double>(i) / description.cells[d];
+        axes[d][i] = (1 - t) * description.lower_corner[d] + t * description.upper_corner[d];
+      }
+    }
+
+    own_planes = ranks.share(n_nodes[2]);
+    if (const auto [begin, end] = own_planes; end > begin)
+    {
+      own_layers = {begin, std::min(end, n_cells[2])};
+      layers = {begin - std::min<std::size_t>(begin, 1), own_layers.end};
+      stored_planes = {begin - std::min<std::size_t>(begin, 2), std::min(end + 2, n_nodes[2])};
+    }
+    if (is_mapped())
+    {
+      apply_mapping();
       check_orientation();
-      check_overlap();
     }
   }
 
-  Coordinates Mesh::mapped_point(double i, double j) const
+  template <int dim>
+  void Mesh<dim>::apply_mapping()
   {
-    const auto coordinate = [this](unsigned int d, double position)
+    std::array<Field, 3> moved;
+    for (unsigned int d = 0; d < dim; ++d)
     {
-      // This form meets both corners exactly.
-      const double t = position / description.cells[d];
-      return (1 - t) * description.lower_corner[d] + t * description.upper_corner[d];
-    };
-    const double x = coordinate(0, i);
-    const double y = coordinate(1, j);
-    if (is_uniform())
-      return {x, y};
-    return {(*description.mapping)[0](x, y), (*description.mapping)[1](x, y)};
+      const Formula &formula = (*description.mapping)[d];
+      moved[d] = sample(formula);
+      for (std::size_t at = 0; at < field_size(); ++at)
+        if (!std::isfinite(moved[d][at]))
+          formula.fail_at(point(node_at(at)));
+    }
+    mapped = std::move(moved);
   }
 
-  std::vector<std::size_t> Mesh::side_nodes(unsigned int side) const
+  template <int dim>
+  void Mesh<dim>::check_orientation()
   {
-    const auto [nx, ny] = shape;
-    const bool vertical = side < 2;
-    const std::array<std::size_t, 4> first{0, nx - 1, 0, nx * (ny - 1)};
-    std::vector<std::size_t> nodes(vertical ? ny : nx);
-    for (std::size_t k = 0; k < nodes.size(); ++k)
-      nodes[k] = first[side] + k * (vertical ? nx : 1);
+    const auto for_each_cell = [this](const auto &visit)
+    {
+      for (std::size_t k = own_layers.begin; k < own_layers.end; ++k)
+        for (std::size_t j = 0; j < n_cells[1]; ++j)
+          for (std::size_t i = 0; i < n_cells[0]; ++i)
+          {
+            const auto at_corners = corner_determinants(*this, {i, j, k});
+            visit(Index{i, j, k}, at_corners,
+                  std::accumulate(at_corners.begin(), at_corners.end(), 0.));
+          }
+    };
+
+    double total = 0;
+    for_each_cell([&](const Index &, const auto &, double volume) { total += volume; });
+    orientation = ranks.total(total) < 0 ? -1 : 1;
+
+    for_each_cell(
+        [&](const Index &cell, const auto &at_corners, double volume)
+        {
+          // An edge may shrink to a point, as at the tip of a sector.
+          const auto inverted = [&](double at_corner)
+          { return orientation * (at_corner + 1e-10 * volume) < 0; };
+          if (!std::isnormal(volume) || std::any_of(at_corners.begin(), at_corners.end(), inverted))
+            throw InputError((*description.mapping)[0].origin().message(
+                "the mapping folds the mesh: the cell at " +
+                point_text(point(cell, {0.5, 0.5, 0.5}), dim) +
+                " is flat, not convex or turned over. The mapping must be one-to-one, and the "
+                "cells fine enough to follow it"));
+        });
+  }
+
+  template <int dim>
+  Coordinates Mesh<dim>::point(const Index &node) const
+  {
+    Coordinates result{};
+    for (unsigned int d = 0; d < dim; ++d)
+      result[d] = mapped[d].empty() ? axes[d][node[d]] : mapped[d][place(node)];
+    return result;
+  }
+
+  template <int dim>
+  Coordinates
+  Mesh<dim>::point(const Index &cell, const Coordinates &unit, unsigned int derivative) const
+  {
+    Coordinates result{};
+    for (unsigned int d = 0; d < dim; ++d)
+      if (is_mapped())
+      {
+        std::array<double, 8> corners{};
+        for (unsigned int corner = 0; corner < n_corners; ++corner)
+          corners[corner] = mapped[d][place(corner_of(cell, corner))];
+        result[d] = interpolate_corners(corners, dim, unit, derivative);
+      }
+      else if (derivative == no_derivative)
+        result[d] = blend(axes[d][cell[d]], axes[d][cell[d] + 1], unit[d]);
+      else if (derivative == d)
+        result[d] = cell_length(d);
+    return result;
+  }
+
+  template <int dim>
+  Field Mesh<dim>::sample(const Formula &formula, double time) const
+  {
+    Field field(field_size());
+    for_each_part(
+        {0, n_nodes[1] * stored_planes.size()}, n_threads,
+        [&](Range lines)
+        {
+          RowEvaluator evaluator(formula);
+          for (std::size_t line = lines.begin; line < lines.end; ++line)
+          {
+            const std::size_t first = line * n_nodes[0];
+            const Index node = node_at(first);
+            PointRow row{n_nodes[0], {axes[0].data(), axes[1][node[1]], axes[2][node[2]]}, time};
+            for (unsigned int d = 0; d < dim && !mapped[d].empty(); ++d)
+              row.coordinates[d] = &mapped[d][first];
+            const RowValues values = evaluator.unchecked(row);
+            for (std::size_t i = 0; i < row.size; ++i)
+              field[first + i] = values[i];
+          }
+        });
+    return field;
+  }
+
+  template <int dim>
+  void Mesh<dim>::exchange(Field &field) const
+  {
+    const auto plane = [&](std::size_t k) {
+      return stored_planes.contains(k) ? &field[place({0, 0, k})] : nullptr;
+    };
+    ranks.connect(own_planes, n_nodes[2], plane_size() * sizeof(double))
+        ->exchange(plane(own_planes.begin), plane(own_planes.end - 1), plane(own_planes.begin - 1),
+                   plane(own_planes.end));
+  }
+
+  template <int dim>
+  Nodes Mesh<dim>::output_nodes() const
+  {
+    Nodes nodes;
+    nodes.axes = axes;
+    nodes.planes =
+        own_layers.empty() ? Range{} : Range{own_layers.begin, own_layers.end + (dim - 2)};
+    const Range written = places(nodes.planes);
+    for (std::size_t at = written.begin; at < written.end && is_mapped(); ++at)
+      nodes.mapped.push_back(point(node_at(at)));
     return nodes;
   }
 
-  void Mesh::check_orientation()
-  {
-    double total = 0;
-    for (std::size_t j = 0; j < n_cells(1); ++j)
-      for (std::size_t i = 0; i < n_cells(0); ++i)
-        total += sum(corner_jacobians(*this, i, j));
-    mirrored = total < 0;
-
-    const double sign = mirrored ? -1 : 1;
-    for (std::size_t j = 0; j < n_cells(1); ++j)
-      for (std::size_t i = 0; i < n_cells(0); ++i)
-      {
-        const auto jacobians = corner_jacobians(*this, i, j);
-        const double area = sign * sum(jacobians);
-        // An edge may shrink to a point, as at the tip of a sector.
-        const auto inverted = [&](double jacobian) { return sign * jacobian < -1e-10 * area; };
-        if (!std::isnormal(area) || std::any_of(jacobians.begin(), jacobians.end(), inverted))
-          throw InputError((*description.mapping)[0].origin().message(
-              "the mapping folds the mesh: the cell at " + describe(cell_centre(*this, i, j)) +
-              " is flat, not convex or turned over. The mapping must be one-to-one, and the "
-              "cells fine enough to follow it"));
-      }
-  }
-
-  void Mesh::check_overlap() const
-  {
-    const auto check = [this](std::size_t i, std::size_t j)
-    {
-      const Coordinates centre = cell_centre(*this, i, j);
-      if (times_covered(*this, centre) > 1)
-        throw InputError((*description.mapping)[0].origin().message(
-            "the mapping folds the mesh onto itself: it covers " + describe(centre) +
-            " more than once. The mapping must be one-to-one"));
-    };
-
-    // Without a fold, an overlap reaches the boundary. Samples of it keep the cost linear.
-    constexpr std::size_t n_samples = 32;
-    const std::size_t last_i = n_cells(0) - 1;
-    const std::size_t last_j = n_cells(1) - 1;
-    for (std::size_t k = 0; k <= n_samples; ++k)
-    {
-      check(last_i * k / n_samples, 0);
-      check(last_i * k / n_samples, last_j);
-      check(0, last_j * k / n_samples);
-      check(last_i, last_j * k / n_samples);
-    }
-  }
-
-  FreeNodes::FreeNodes(const GridShape &all_nodes, const SideSet &natural_sides)
-      : positions(all_nodes.n_nodes(), none)
-  {
-    const auto fixed = [&](unsigned int side) { return natural_sides[side] ? 0U : 1U; };
-    shape = {all_nodes.nx - fixed(0) - fixed(1), all_nodes.ny - fixed(2) - fixed(3)};
-    unsigned int next = 0;
-    for (std::size_t j = 0; j < shape.ny; ++j)
-      for (std::size_t i = 0; i < shape.nx; ++i)
-        positions[i + fixed(0) + all_nodes.nx * (j + fixed(2))] = next++;
-  }
+  template class Mesh<2>;
+  template class Mesh<3>;
 } // namespace mlqs::detail

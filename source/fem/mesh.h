@@ -1,92 +1,137 @@
 #pragma once
 
-#include <mlqs/grid_shape.h>
-
-#include "fem/messages.h"
+#include "base/ranks.h"
+#include "base/text.h"
+#include "fem/reference_cell.h"
+#include "problem/case.h"
 #include "problem/solution.h"
 
-#include <limits>
+#include <algorithm>
 
 namespace mlqs::detail
 {
-  /// A logically rectangular mesh of quadrilaterals. Its nodes are numbered with x fastest.
+  /// A node or a cell of the whole mesh, by its position along x, y and z. A cell has the index of
+  /// its lowest corner, and a row of cells or a line of nodes, both along x, that of its first.
+  using Index = std::array<std::size_t, 3>;
+
+  inline Index corner_of(const Index &cell, unsigned int corner)
+  {
+    return {cell[0] + end_of(corner, 0), cell[1] + end_of(corner, 1), cell[2] + end_of(corner, 2)};
+  }
+
+  /// A value for each node that a Mesh stores.
+  using Field = std::vector<double>;
+
+  /**
+   * A box of equal cells, whose nodes a mapping may move. The ranks share out its planes of nodes.
+   * In two dimensions it is one plane of nodes and one layer of cells.
+   */
+  template <int dim>
   class Mesh
   {
   public:
-    /// Throws InputError if the mapping folds the mesh or makes it overlap itself.
-    explicit Mesh(const Case::Mesh &description);
+    static constexpr unsigned int n_corners = 1 << dim;
 
-    const Nodes &nodes() const { return all_nodes; }
-    const GridShape &grid() const { return shape; }
-    std::size_t n_nodes() const { return coordinates.size(); }
-    std::size_t n_cells(unsigned int direction) const { return description.cells[direction]; }
-    const Coordinates &point(std::size_t node) const { return coordinates[node]; }
+    /// Throws InputError if the mapping folds a cell. Collective.
+    Mesh(const Case::Mesh &description, const Ranks &ranks, unsigned int n_threads);
 
-    /// Where the mapping takes the grid position (i, j), which may lie between nodes.
-    Coordinates mapped_point(double i, double j) const;
+    const Case::Mesh &description;
+    const Ranks &ranks;
+    const unsigned int n_threads;
 
-    /// The nodes of the cell in column i and row j, in increasing order.
-    std::array<std::size_t, 4> cell_nodes(std::size_t i, std::size_t j) const
+    Index n_cells{1, 1, 1};
+    Index n_nodes{1, 1, 1};
+    Range own_planes;
+    /// The layers of cells above the own planes, which count in this rank's sums.
+    Range own_layers;
+    /// The layers of cells that touch an own plane.
+    Range layers;
+    /// The planes of a Field: the own ones, and two more on each side.
+    Range stored_planes;
+
+    /// The mesh lines before the mapping.
+    std::array<std::vector<double>, 3> axes;
+    /// The coordinates after it. Empty without a mapping.
+    std::array<Field, 3> mapped;
+    /// -1 if the mapping mirrors the mesh.
+    double orientation = 1;
+
+    bool is_mapped() const { return description.mapping.has_value(); }
+    std::size_t plane_size() const { return n_nodes[0] * n_nodes[1]; }
+    std::size_t field_size() const { return plane_size() * stored_planes.size(); }
+
+    /// The layers of cells between the stored planes.
+    Range stored_layers() const
     {
-      const std::size_t first = i + shape.nx * j;
-      return {first, first + 1, first + shape.nx, first + shape.nx + 1};
+      return {stored_planes.begin, stored_planes.end - (stored_planes.empty() ? 0 : dim - 2)};
     }
 
-    /// The nodes on a side, in increasing order.
-    std::vector<std::size_t> side_nodes(unsigned int side) const;
+    /// Before the mapping.
+    double cell_length(unsigned int d) const
+    {
+      return (axes[d].back() - axes[d].front()) / static_cast<double>(n_cells[d]);
+    }
 
-    /// All cells are translations of one rectangle.
-    bool is_uniform() const { return !description.mapping; }
+    /// Where a node stands in a Field.
+    std::size_t place(const Index &node) const
+    {
+      return node[0] + n_nodes[0] * (node[1] + n_nodes[1] * (node[2] - stored_planes.begin));
+    }
 
-    /// The mapping reverses the orientation of every cell.
-    bool is_mirrored() const { return mirrored; }
+    Index node_at(std::size_t place) const
+    {
+      return {place % n_nodes[0], place / n_nodes[0] % n_nodes[1],
+              stored_planes.begin + place / plane_size()};
+    }
+
+    /// Where the nodes of some planes stand in a Field.
+    Range places(Range planes) const
+    {
+      return planes.empty() ? Range{}
+                            : Range{place({0, 0, planes.begin}), place({0, 0, planes.end})};
+    }
+
+    bool touches(const Index &cell, unsigned int side) const
+    {
+      return cell[side / 2] == side % 2 * (n_cells[side / 2] - 1);
+    }
+
+    /// A point of a cell, or the derivative of its position by a unit coordinate.
+    Coordinates point(const Index &cell,
+                      const Coordinates &unit,
+                      unsigned int derivative = no_derivative) const;
+    Coordinates point(const Index &node) const;
+
+    /// The formula at the nodes. A value that is not finite is no error.
+    Field sample(const Formula &formula, double time = 0) const;
+
+    /// Fetches the neighbours' planes next to the own ones. Collective.
+    void exchange(Field &field) const;
+
+    /// The nodes of the own layers.
+    Nodes output_nodes() const;
 
   private:
+    void apply_mapping();
     void check_orientation();
-    void check_overlap() const;
-
-    Case::Mesh description;
-    Nodes all_nodes;
-    GridShape shape;
-    std::vector<Coordinates> coordinates;
-    bool mirrored = false;
   };
 
-  /// The nodes that lie on no Dirichlet side. They form a grid again, and carry the unknowns.
-  class FreeNodes
+  /// The items of all ranks, one rank after another. Collective.
+  template <typename Item>
+  std::vector<Item> gather_all(const Ranks &ranks, const std::vector<Item> &own)
   {
-  public:
-    /// The index of a Dirichlet node.
-    static constexpr unsigned int none = std::numeric_limits<unsigned int>::max();
+    std::string bytes(own.size() * sizeof(Item), 0);
+    std::copy_n(reinterpret_cast<const char *>(own.data()), bytes.size(), bytes.data());
+    bytes = join(ranks.gather(bytes), "");
+    std::vector<Item> all(bytes.size() / sizeof(Item));
+    std::copy(bytes.begin(), bytes.end(), reinterpret_cast<char *>(all.data()));
+    return all;
+  }
 
-    FreeNodes(const GridShape &all_nodes, const SideSet &natural_sides);
-
-    const GridShape &grid() const { return shape; }
-    std::size_t size() const { return shape.n_nodes(); }
-
-    /// The position of a node of the mesh among the free ones, or `none`.
-    unsigned int index(std::size_t node) const { return positions[node]; }
-
-    template <std::size_t n>
-    std::array<unsigned int, n> indices(const std::array<std::size_t, n> &nodes) const
-    {
-      std::array<unsigned int, n> result;
-      for (std::size_t i = 0; i < n; ++i)
-        result[i] = index(nodes[i]);
-      return result;
-    }
-
-    /// Calls `visit(node, index)` for each free node.
-    template <typename Visitor>
-    void for_each(const Visitor &visit) const
-    {
-      for (std::size_t node = 0; node < positions.size(); ++node)
-        if (positions[node] != none)
-          visit(node, positions[node]);
-    }
-
-  private:
-    GridShape shape;
-    std::vector<unsigned int> positions;
-  };
+  inline double determinant(const std::array<Coordinates, 3> &a)
+  {
+    return a[0][0] * (a[1][1] * a[2][2] - a[1][2] * a[2][1]) -
+           a[0][1] * (a[1][0] * a[2][2] - a[1][2] * a[2][0]) +
+           a[0][2] * (a[1][0] * a[2][1] - a[1][1] * a[2][0]);
+  }
 } // namespace mlqs::detail

@@ -1,0 +1,68 @@
+#pragma once
+
+#include "fem/assembly.h"
+#include "fem/discrete_problem.h"
+#include "fem/locate.h"
+#include "problem/control_law.h"
+
+namespace mlqs::detail
+{
+  /// Where the control acts, and its value there for a given solution.
+  template <int dim>
+  class Control
+  {
+  public:
+    Control(const Case &problem, const Quadrature<dim> &quadrature, const Assembly<dim> &assembly);
+
+    const Support support;
+
+    /// u v where the control acts.
+    void add_mass(const Points &points, Integrand &integrand) const;
+
+    /// For each own node of a Field: the control acts on its shape function. Collective.
+    const std::vector<bool> &controlled_nodes(double time) const;
+
+    /// Throws InputError if the lower bound is above the upper where they are used.
+    void check_bounds(double time) const;
+
+    void for_each_run(double time,
+                      const Index &grid_offset,
+                      const std::function<void(const ControlRun &)> &visit) const;
+
+    /// The solution of one step, with its adjoint as a Field.
+    struct Given
+    {
+      double time;
+      const StepSolution &solution;
+      const Field &adjoint;
+    };
+
+    /// The integral of (f - exact)^2 where the control acts. Collective.
+    double error_squared(const Given &given, const Formula &exact) const;
+
+    double value_at(const Given &given,
+                    const Coordinates &point,
+                    const Location &location,
+                    double adjoint) const;
+
+    /// Sets the control, and with bounds or sparsity the active set, as Fields. Collective.
+    void set_nodal_fields(const Given &given, NodalFields &fields) const;
+
+  private:
+    /// One where the control acts, and zero elsewhere.
+    PointValues acts_at(const Points &points) const;
+    std::array<PointValues, 2> bounds_at(const Points &points, const PointValues &acts) const;
+    Bounds bounds_at(const Coordinates &point, double time) const;
+
+    /// Calls visit(place, bounds) for each own node that is controlled.
+    template <typename Visitor>
+    void for_each_controlled_node(double time, const Visitor &visit) const;
+
+    const Case &problem;
+    const Case::Control &control;
+    const Quadrature<dim> &quadrature;
+    const Mesh<dim> &mesh;
+    const Assembly<dim> &assembly;
+    mutable std::optional<std::vector<bool>> controlled;
+  };
+} // namespace mlqs::detail

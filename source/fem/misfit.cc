@@ -1,0 +1,38 @@
+#include "fem/misfit.h"
+
+#include "base/failures.h"
+
+namespace mlqs::detail
+{
+  PointValues Misfit::weight_at(const Points &points) const
+  {
+    PointValues values = points.evaluate(weight);
+    if (values.smallest() < 0)
+      if (const auto bad = points.find(pointwise([](double w) { return std::min(w, 0.); }, values)))
+        throw InputError(
+            weight.origin().message("the weight is negative: it is " + to_text(values[*bad], 6) +
+                                    " at " + point_text(points.position(*bad), points.dimension) +
+                                    ", and must be zero or more everywhere"));
+    return values;
+  }
+
+  void Misfit::add_mass(const Points &points, Integrand &integrand) const
+  {
+    integrand.matrix[Integrand::value][Integrand::value] += weight_at(points);
+  }
+
+  void Misfit::add_target(const Points &points, Integrand &integrand) const
+  {
+    const PointValues w = weight_at(points);
+    integrand.load[Integrand::value] += w * points.evaluate(target, w);
+  }
+
+  double Misfit::integral(const Points &points, const Field &state) const
+  {
+    const PointValues w = weight_at(points);
+    if (!w.any_nonzero())
+      return 0;
+    const PointValues difference = points.interpolate(state) - points.evaluate(target, w);
+    return points.integral(w * difference * difference);
+  }
+} // namespace mlqs::detail

@@ -1,0 +1,73 @@
+#include "fem/point_values.h"
+
+#include "base/parallel.h"
+
+namespace mlqs::detail
+{
+  namespace
+  {
+    MLQS_SIMD_CLONES void
+    multiply(double *__restrict result, const double *a, const double *b, std::size_t n)
+    {
+      for (std::size_t i = 0; i < n; ++i)
+        result[i] = a[i] * b[i];
+    }
+
+    MLQS_SIMD_CLONES void
+    add(double *__restrict result, const PointValues &a, const PointValues &b, std::size_t n)
+    {
+      for (std::size_t i = 0; i < n; ++i)
+        result[i] = a[i] + b[i];
+    }
+  } // namespace
+
+  PointValues PointValues::expanded(std::size_t size) const
+  {
+    if (array && scale == 1)
+      return *this;
+    return filled(size, [&](double *result) { add(result, *this, 0, size); });
+  }
+
+  bool PointValues::any_nonzero() const
+  {
+    return !is_zero() &&
+           (!array || std::any_of(data(), data() + n, [](double value) { return value != 0; }));
+  }
+
+  double PointValues::smallest() const
+  {
+    double least = (*this)[0];
+#pragma omp simd reduction(min : least)
+    for (std::size_t i = 0; i < n; ++i)
+      least = scale * array[i] < least ? scale * array[i] : least;
+    return least;
+  }
+
+  PointValues operator*(const PointValues &a, const PointValues &b)
+  {
+    if (a.is_zero() || b.is_zero())
+      return 0;
+    PointValues product = a.array ? a : b;
+    if (a.array && b.array)
+      product = PointValues::filled(a.n, [&](double *result)
+                                    { multiply(result, a.data(), b.data(), a.n); });
+    product.scale = a.scale * b.scale;
+    return product;
+  }
+
+  PointValues operator+(const PointValues &a, const PointValues &b)
+  {
+    if (a.is_zero() || b.is_zero())
+      return a.is_zero() ? b : a;
+    const std::size_t size = std::max(a.n, b.n);
+    if (size == 0)
+      return a.scale + b.scale;
+    return PointValues::filled(size, [&](double *result) { add(result, a, b, size); });
+  }
+
+  bool operator==(const PointValues &a, const PointValues &b)
+  {
+    return a.scale == b.scale && a.n == b.n &&
+           (a.array == b.array || std::equal(a.data(), a.data() + a.n, b.data()));
+  }
+} // namespace mlqs::detail

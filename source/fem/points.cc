@@ -1,0 +1,157 @@
+#include "fem/points.h"
+
+#include "base/parallel.h"
+
+namespace mlqs::detail
+{
+  namespace
+  {
+    /// Values between `low` and `high` at a position from 0 to 1, or the slope.
+    MLQS_SIMD_CLONES void blend_arrays(double *__restrict result,
+                                       const double *low,
+                                       const double *high,
+                                       double position,
+                                       bool slope,
+                                       std::size_t n)
+    {
+      for (std::size_t i = 0; i < n; ++i)
+        result[i] = slope ? high[i] - low[i] : low[i] + position * (high[i] - low[i]);
+    }
+
+    MLQS_SIMD_CLONES double sum(const PointValues &values, std::size_t first, std::size_t n)
+    {
+      if (!values.data())
+        return values.factor() * static_cast<double>(n);
+      const double *const terms = values.data() + first;
+      double total = 0;
+#pragma omp simd reduction(+ : total)
+      for (std::size_t i = 0; i < n; ++i)
+        total += terms[i];
+      return values.factor() * total;
+    }
+
+    /// Goes from the lines of nodes to the Gauss points, one direction after another.
+    void interpolate_row(const Points &points,
+                         const double *field,
+                         unsigned int derivative,
+                         double *result)
+    {
+      const std::size_t n = points.n_cells;
+      const auto along =
+          [&](unsigned int d, std::size_t q, const double *low, const double *high, double *between)
+      {
+        blend_arrays(between, low, high, gauss_rule(1)[q].unit[0], d == derivative, n + (d > 0));
+        return between;
+      };
+
+      std::vector<double> scratch(3 * (n + 1));
+      for (std::size_t qz = 0; qz < (points.dimension == 3 ? n_gauss : 1); ++qz)
+      {
+        std::array<const double *, 2> in_plane;
+        for (std::size_t end = 0; end < 2; ++end)
+        {
+          in_plane[end] = field + points.corner_places[2 * end];
+          if (points.dimension == 3)
+            in_plane[end] = along(2, qz, in_plane[end], field + points.corner_places[4 + 2 * end],
+                                  &scratch[end * (n + 1)]);
+        }
+        for (std::size_t qy = 0; qy < n_gauss; ++qy)
+        {
+          const double *const line = along(1, qy, in_plane[0], in_plane[1], &scratch[2 * (n + 1)]);
+          for (std::size_t qx = 0; qx < n_gauss; ++qx, result += n)
+            along(0, qx, line, line + 1, result);
+        }
+      }
+    }
+  } // namespace
+
+  PointValues Points::evaluate(const Formula &formula, const PointValues &needed) const
+  {
+    if (formula.is_constant())
+      return formula({});
+    evaluators->used_time |= formula.depends_on_time();
+    const PointValues mask = present * needed;
+    if (!mask.any_nonzero())
+      return 0;
+    if (!formula.depends_on_space())
+      return formula(position(*find(mask)), time, lines[0].sides);
+
+    RowEvaluator &evaluator =
+        evaluators->of.try_emplace({&formula, is_list()}, formula).first->second;
+    const auto fill = [&](double *result)
+    {
+      const double *wanted = mask.data();
+      for (const PointRow &line : lines)
+      {
+        const RowValues values = wanted ? evaluator(line, wanted) : evaluator(line);
+        if (wanted)
+          for (std::size_t i = 0; i < line.size; ++i)
+            result[i] = wanted[i] != 0 ? values[i] : 0;
+        else if (values.each)
+          std::copy_n(values.each, line.size, result);
+        else
+          std::fill_n(result, line.size, values.for_all);
+        result += line.size;
+        wanted = wanted ? wanted + line.size : nullptr;
+      }
+    };
+    return PointValues::filled(size, fill);
+  }
+
+  std::optional<std::size_t> Points::find(const PointValues &condition) const
+  {
+    for (std::size_t i = 0; i < size && !condition.is_zero(); ++i)
+      if (condition[i] != 0 && present[i] != 0)
+        return i;
+    return std::nullopt;
+  }
+
+  PointValues Points::interpolate(const std::vector<double> &field, unsigned int derivative) const
+  {
+    const auto fill = [&](double *result)
+    {
+      if (!is_list())
+        return interpolate_row(*this, field.data(), derivative, result);
+      std::array<double, 8> corners{};
+      for (std::size_t i = 0; i < size; ++i)
+      {
+        for (unsigned int corner = 0; corner < 1U << dimension; ++corner)
+          corners[corner] = field[corner_places[corner] + cells[i]];
+        result[i] = interpolate_corners(corners, dimension, unit[i], derivative);
+      }
+    };
+    return PointValues::filled(size, fill);
+  }
+
+  PointValues Points::weighted(const PointValues &density) const
+  {
+    const auto fill = [&](double *weights)
+    {
+      for (const QuadraturePoint &point : gauss_rule(dimension))
+        weights = std::fill_n(weights, n_cells, point.weight);
+    };
+    return density * measure * (is_list() ? 1 : PointValues::filled(size, fill));
+  }
+
+  double Points::integral(const PointValues &density) const
+  {
+    const PointValues terms = density * measure;
+    if (is_list())
+      return sum(terms, 0, size);
+    const Rule &rule = gauss_rule(dimension);
+    double total = 0;
+    for (std::size_t q = 0; q < rule.size(); ++q)
+      total += rule[q].weight * sum(terms, q * n_cells, n_cells);
+    return total;
+  }
+
+  PointTensor Points::inverse_jacobian() const
+  {
+    const PointValues reciprocal = pointwise([](double value) { return 1 / value; }, determinant);
+    PointTensor inverse;
+    for (unsigned int d = 0; d < dimension; ++d)
+      for (unsigned int e = 0; e < dimension; ++e)
+        inverse[d][e] = cofactors[d][e] * reciprocal;
+    return inverse;
+  }
+} // namespace mlqs::detail

@@ -1,0 +1,225 @@
+#include "fem/quadrature.h"
+
+#include "base/parallel.h"
+
+#include <cmath>
+#include <numeric>
+
+namespace mlqs::detail
+{
+  /// Points in the unit cells of a row.
+  template <int dim>
+  struct RowQuadrature<dim>::List
+  {
+    std::vector<std::size_t> cells;
+    std::vector<Coordinates> unit;
+    std::vector<double> weights;
+    /// Outward, of length one. Only on sides.
+    std::vector<Coordinates> normals;
+
+    void add(std::size_t cell, const QuadraturePoint &point, const Coordinates &normal = {})
+    {
+      cells.push_back(cell);
+      unit.push_back(point.unit);
+      weights.push_back(point.weight);
+      normals.push_back(normal);
+    }
+  };
+
+  namespace
+  {
+    template <typename Function>
+    PointValues tabulate(std::size_t size, const Function &function)
+    {
+      return PointValues::filled(size,
+                                 [&](double *values)
+                                 {
+                                   for (std::size_t i = 0; i < size; ++i)
+                                     values[i] = function(i);
+                                 });
+    }
+
+    PointVector cross(const PointVector &a, const PointVector &b)
+    {
+      return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
+    }
+  } // namespace
+
+  template <int dim>
+  RowQuadrature<dim>::RowQuadrature(const Quadrature<dim> &whole,
+                                    const Support &support,
+                                    double time)
+      : mesh(whole.mesh)
+      , support(support)
+      , time(time)
+  {
+    for (const QuadraturePoint &point : gauss_rule(1))
+      for (std::size_t i = 0; i < mesh.n_cells[0]; ++i)
+        gauss_x.push_back(blend(mesh.axes[0][i], mesh.axes[0][i + 1], point.unit[0]));
+  }
+
+  template <int dim>
+  void RowQuadrature<dim>::for_each_batch(const Index &row, const Visitor &visit)
+  {
+    if (support.cells)
+      visit(whole_cells(row));
+    for (unsigned int side = 0; side < 2 * dim; ++side)
+      if (support.sides[side])
+        if (List list = faces(row, side); !list.cells.empty())
+          visit(place_list(row, std::move(list), side));
+  }
+
+  /// Sets what follows from the size and the unit coordinates of the points.
+  template <int dim>
+  void RowQuadrature<dim>::map(const Index &row, Points &points)
+  {
+    points.dimension = dim;
+    points.time = time;
+    points.n_cells = mesh.n_cells[0];
+    points.evaluators = &evaluators;
+    for (unsigned int corner = 0; corner < mesh.n_corners; ++corner)
+      points.corner_places[corner] = mesh.place(corner_of(row, corner));
+
+    // Row d is the derivative of the position by unit coordinate d.
+    PointTensor tangents;
+    tangents[2][2] = 1;
+    for (unsigned int d = 0; d < dim; ++d)
+    {
+      tangents[d][d] = mesh.cell_length(d);
+      if (!mesh.is_mapped())
+        continue;
+      points.coordinates[d] = points.interpolate(mesh.mapped[d]);
+      for (unsigned int e = 0; e < dim; ++e)
+        tangents[d][e] = points.interpolate(mesh.mapped[e], d);
+    }
+    for (unsigned int d = 0; d < dim; ++d)
+      points.cofactors[d] = cross(tangents[(d + 1) % 3], tangents[(d + 2) % 3]);
+    points.determinant = dot(tangents[0], points.cofactors[0]);
+    points.measure = mesh.orientation * points.determinant;
+  }
+
+  template <int dim>
+  Points RowQuadrature<dim>::whole_cells(const Index &row)
+  {
+    const Rule &rule = gauss_rule(dim);
+    Points points;
+    points.size = rule.size() * mesh.n_cells[0];
+    map(row, points);
+    points.lines.reserve(rule.size() / n_gauss);
+    for (std::size_t q = 0; q < rule.size(); q += n_gauss)
+    {
+      const Coordinates first = mesh.point(row, rule[q].unit);
+      PointRow line{gauss_x.size(), {gauss_x.data(), first[1], first[2]}, time};
+      for (unsigned int d = 0; d < dim && mesh.is_mapped(); ++d)
+        line.coordinates[d] = points.coordinates[d].data() + q * points.n_cells;
+      points.lines.push_back(line);
+    }
+    return points;
+  }
+
+  template <int dim>
+  auto RowQuadrature<dim>::faces(const Index &row, unsigned int side) const -> List
+  {
+    const unsigned int across = side / 2;
+    Coordinates normal{};
+    normal[across] = side % 2 == 1 ? 1 : -1;
+
+    List list;
+    const std::size_t first = side == 1 ? mesh.n_cells[0] - 1 : 0;
+    for (Index cell{first, row[1], row[2]}; cell[0] < mesh.n_cells[0] && mesh.touches(cell, side);
+         ++cell[0])
+      for (QuadraturePoint point : gauss_rule(dim - 1))
+      {
+        for (unsigned int d = dim - 1; d > across; --d)
+          point.unit[d] = point.unit[d - 1];
+        point.unit[across] = side % 2;
+        list.add(cell[0], point, normal);
+      }
+    return list;
+  }
+
+  template <int dim>
+  Points
+  RowQuadrature<dim>::place_list(const Index &row, List list, std::optional<unsigned int> side)
+  {
+    Points points;
+    const std::size_t size = points.size = list.cells.size();
+    points.cells = std::move(list.cells);
+    points.unit = std::move(list.unit);
+    points.side = side;
+    map(row, points);
+
+    PointRow &line = points.lines.emplace_back(PointRow{size, {}, time});
+    for (unsigned int d = 0; d < dim; ++d)
+    {
+      const auto unmapped = [&](std::size_t i)
+      {
+        const double *const ends = &mesh.axes[d][d == 0 ? points.cells[i] : row[d]];
+        return blend(ends[0], ends[1], points.unit[i][d]);
+      };
+      if (!mesh.is_mapped())
+        points.coordinates[d] = tabulate(size, unmapped);
+      line.coordinates[d] = points.coordinates[d].data();
+    }
+
+    if (side)
+    {
+      // Nanson's formula: the cofactors map the normal times the area.
+      line.sides[*side] = true;
+      PointVector area;
+      for (unsigned int d = 0; d < dim; ++d)
+      {
+        const PointValues normal =
+            tabulate(size, [&](std::size_t i) { return list.normals[i][d]; });
+        for (unsigned int e = 0; e < dim; ++e)
+          area[e] += mesh.orientation * normal * points.cofactors[d][e];
+      }
+      points.measure = pointwise([](double square) { return std::sqrt(square); }, dot(area, area));
+      for (unsigned int d = 0; d < dim; ++d)
+        points.normal[d] =
+            pointwise([](double part, double all) { return all > 0 ? part / all : 0; }, area[d],
+                      points.measure);
+    }
+    points.measure =
+        points.measure * tabulate(size, [&](std::size_t i) { return list.weights[i]; });
+    return points;
+  }
+
+  template <int dim>
+  void Quadrature<dim>::for_each_batch(
+      const Support &support,
+      double time,
+      Range layers,
+      const std::function<void(const Index &row, const Points &)> &visit) const
+  {
+    RowQuadrature<dim> quadrature(*this, support, time);
+    for (Index row{0, 0, layers.begin}; row[2] < layers.end; ++row[2])
+      for (row[1] = 0; row[1] < mesh.n_cells[1]; ++row[1])
+        quadrature.for_each_batch(row, [&](const Points &points) { visit(row, points); });
+  }
+
+  template <int dim>
+  double Quadrature<dim>::sum(const Support &support,
+                              double time,
+                              const std::function<double(const Points &)> &integral) const
+  {
+    // A sum for each row makes the total independent of the number of threads.
+    const std::size_t ny = mesh.n_cells[1];
+    std::vector<double> sums(ny * mesh.own_layers.size());
+    for_each_part({0, sums.size()}, mesh.n_threads,
+                  [&](Range rows)
+                  {
+                    RowQuadrature<dim> quadrature(*this, support, time);
+                    for (std::size_t row = rows.begin; row < rows.end; ++row)
+                      quadrature.for_each_batch({0, row % ny, mesh.own_layers.begin + row / ny},
+                                                [&](const Points &points)
+                                                { sums[row] += integral(points); });
+                  });
+    return mesh.ranks.total(std::accumulate(sums.begin(), sums.end(), 0.));
+  }
+
+  template class RowQuadrature<2>;
+  template class RowQuadrature<3>;
+  template class Quadrature<2>;
+  template class Quadrature<3>;
+} // namespace mlqs::detail

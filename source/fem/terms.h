@@ -1,0 +1,17 @@
+#pragma once
+
+#include "fem/integrand.h"
+#include "fem/quadrature.h"
+
+// The weak form of the equation is the sum of the terms in fem/terms, which terms.cc lists.
+namespace mlqs::detail
+{
+  /// Adds one term's coefficients at a batch of points, and notes its effect in the traits.
+  using Term = void(const Case &problem, const Points &points, Integrand &integrand);
+
+  Form stiffness_form(const Case &problem);
+  Form load_form(const Case &problem);
+
+  /// The cells, and the sides on which some term acts.
+  Support support_of_equation(const Case &problem);
+} // namespace mlqs::detail
