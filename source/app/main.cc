@@ -20,7 +20,7 @@ namespace
     Simulation simulation(problem, log);
     results.end_assembly();
     while (!results.is_finished())
-      results.end_solve(simulation.nodes(), simulation.solve(results.begin_solve()));
+      results.end_solve(simulation.nodes(), simulation.solve(results.begin_solve(), results));
   }
   catch (const SingularProblem &error)
   {
@@ -43,7 +43,7 @@ namespace
 
     if (command_line.action == CommandLine::Action::validate)
     {
-      validate(input.problem);
+      validate(input.problem, log);
       log.note("The case is valid.");
     }
     else

@@ -3,7 +3,7 @@
 #include "app/machine.h"
 #include "base/failures.h"
 #include "base/text.h"
-#include "fem/weak_form.h"
+#include "fem/discrete_problem.h"
 #include "precondition/plan.h"
 
 #include <algorithm>
@@ -48,17 +48,17 @@ namespace mlqs::detail
         try
         {
           const std::array<unsigned int, 2> index{k % n_samples, k / n_samples};
-          Coordinates point;
+          Coordinates point{};
           for (std::size_t d = 0; d < 2; ++d)
             point[d] = mesh.lower_corner[d] +
                        (index[d] + 0.5) / n_samples * (mesh.upper_corner[d] - mesh.lower_corner[d]);
           if (mesh.mapping)
-            point = {evaluate((*mesh.mapping)[0], point), evaluate((*mesh.mapping)[1], point)};
-          if (evaluate(equation.reaction, point) < 0)
+            point = {(*mesh.mapping)[0](point), (*mesh.mapping)[1](point), 0};
+          if (equation.reaction(point) < 0)
             traits.structure.coercive = false;
-          const Diffusion diffusion = diffusion_at(equation, point);
-          smallest = std::min(smallest, diffusion.xx + diffusion.yy);
-          largest = std::max(largest, diffusion.xx + diffusion.yy);
+          const double trace = equation.diffusion.front()(point) + equation.diffusion.back()(point);
+          smallest = std::min(smallest, trace);
+          largest = std::max(largest, trace);
         }
         catch (const InputError &)
         {

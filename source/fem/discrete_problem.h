@@ -2,6 +2,7 @@
 
 #include "base/observer.h"
 #include "grid/step_matrices.h"
+#include "precondition/problem_structure.h"
 #include "problem/case.h"
 #include "problem/solution.h"
 
@@ -142,4 +143,7 @@ namespace mlqs::detail
 
   /// The case has bounds or sparsity, which make its optimality system nonlinear.
   bool is_nonsmooth(const Case &problem);
+
+  /// The observation and control mass matrices are one and the same.
+  bool has_equal_masses(const Case &problem);
 } // namespace mlqs::detail

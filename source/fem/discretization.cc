@@ -10,14 +10,6 @@ namespace mlqs::detail
   namespace
   {
     /// The observation and control mass matrices are one and the same.
-    bool has_equal_masses(const Case &problem)
-    {
-      const Formula &weight = problem.objective.observation_weight;
-      return !problem.is_control ||
-             (weight.is_constant() && weight({}) == 1 && problem.control.region.is_constant() &&
-              !any(problem.control.sides) && !is_nonsmooth(problem));
-    }
-
     template <typename Flags>
     bool any_on_any_rank(const Ranks &ranks, const Flags &flags)
     {
@@ -236,6 +228,14 @@ namespace mlqs::detail
     if (problem.dimension == 3)
       return std::make_unique<Discretization<3>>(problem, observer, ranks);
     return std::make_unique<Discretization<2>>(problem, observer, Ranks::alone());
+  }
+
+  bool has_equal_masses(const Case &problem)
+  {
+    const Formula &weight = problem.objective.observation_weight;
+    return !problem.is_control ||
+           (weight.is_constant() && weight({}) == 1 && problem.control.region.is_constant() &&
+            !any(problem.control.sides) && !is_nonsmooth(problem));
   }
 
   bool is_nonsmooth(const Case &problem)

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <limits>
 
 namespace mlqs::detail
@@ -13,63 +12,48 @@ namespace mlqs::detail
   };
 
   /// The optimal control at a point, as a function of the adjoint there: the f between the bounds
-  /// that minimises beta f^2 + gamma |f| - lambda f.
+  /// that minimises beta f^2 + gamma |f| - lambda f. It has no branches, so loops over it
+  /// vectorise.
   class ControlLaw
   {
   public:
-    /// f = offset + slope lambda.
-    struct Line
-    {
-      double offset;
-      double slope;
-
-      double operator()(double lambda) const { return offset + slope * lambda; }
-    };
-
     ControlLaw(double beta, double gamma)
         : slope(1 / (2 * beta))
         , gamma(gamma)
     {
     }
 
+    double operator()(double lambda, double lower, double upper) const
+    {
+      return clamp(slope * (lambda - threshold(lambda)), lower, upper);
+    }
+
     double operator()(double lambda, const Bounds &bounds) const
     {
-      return std::clamp(slope * (lambda - std::clamp(lambda, -gamma, gamma)), bounds.lower,
-                        bounds.upper);
+      return (*this)(lambda, bounds.lower, bounds.upper);
     }
 
-    /// The law is piecewise linear, and flat where the point is active.
-    Line tangent(double lambda, const Bounds &bounds) const
-    {
-      const double threshold = std::clamp(lambda, -gamma, gamma);
-      const double unbounded = slope * (lambda - threshold);
-      if (unbounded < bounds.lower || bounds.lower == bounds.upper)
-        return {bounds.lower, 0};
-      if (unbounded > bounds.upper)
-        return {bounds.upper, 0};
-      if (unbounded == 0 && gamma > 0)
-        return {0, 0};
-      return {-slope * threshold, slope};
-    }
+    /// The part of lambda that the price of |f| takes away.
+    double threshold(double lambda) const { return clamp(lambda, -gamma, gamma); }
 
-    /// At an active point, the line to where the law comes nearest to `control`. Else the tangent.
-    Line secant(double lambda, double control, const Bounds &bounds) const
+    /// The control is neither held at a bound nor at zero: it follows the adjoint.
+    bool is_free(double lambda, double lower, double upper) const
     {
-      const Line flat = tangent(lambda, bounds);
-      if (gamma > 0 && control * flat.offset < 0)
-        control = 0;
-      control = std::clamp(control, bounds.lower, bounds.upper);
-      const double run = lambda - control / slope -
-                         (control > 0   ? gamma
-                          : control < 0 ? -gamma
-                                        : 0);
-      if (flat.slope > 0 || run == 0)
-        return flat;
-      const double rise = std::clamp((flat.offset - control) / run, 0., slope);
-      return {flat.offset - rise * lambda, rise};
+      const double unbounded = slope * (lambda - threshold(lambda));
+      const double above_lower = unbounded - lower;
+      const double below_upper = upper - unbounded;
+      const double beyond_price = (lambda < 0 ? -lambda : lambda) - gamma;
+      return least(least(above_lower, below_upper), lower < upper ? beyond_price : -1) >= 0;
     }
 
   private:
+    static double least(double a, double b) { return a < b ? a : b; }
+
+    static double clamp(double value, double lower, double upper)
+    {
+      return least(value > lower ? value : lower, upper);
+    }
+
     double slope;
     double gamma;
   };

@@ -21,7 +21,9 @@ namespace mlqs::testing
             write("case.prm", "subsection " + section + "\n  set " + entry + "\nend\n");
         const std::string message = input_error_of([&] { solve_case(settings, file); });
         EXPECT_TRUE(mentions(message, {"case.prm:2: " + section + "/", cause}));
-        EXPECT_EQ(input_error_of([&] { validate(testing::read(settings, file)); }), message);
+        detail::Observer silent;
+        EXPECT_EQ(input_error_of([&] { validate(testing::read(settings, file), silent); }),
+                  message);
       }
 
       const std::string all_sides = "Natural sides = left, right, bottom, top";
@@ -64,10 +66,26 @@ namespace mlqs::testing
 
     TEST_F(IllPosed, OnlyNeumannSides)
     {
-      expect_refused("Boundary", all_sides, "singular", {"Problem = forward"});
+      expect_refused("Boundary", all_sides, "add up to 1,",
+                     {"Problem = forward", "Equation/Source = 1"});
       expect_refused("Boundary", all_sides, "singular", {"Objective/Observation weight = x > 2"});
       expect_refused("Control", "Lower bound = 0", "must integrate to -1",
                      {"Boundary/" + all_sides, "Equation/Source = 1"});
+    }
+
+    TEST_F(IllPosed, BoundsThatCannotBalanceASourceInAFlow)
+    {
+      const Entries flow{"Boundary/" + all_sides, "Equation/Convection = 4*y*(1 - y); 0",
+                         "Equation/Source = 1", "Objective/Desired state = 300"};
+      expect_refused("Control", "Lower bound = 0", "must integrate to -1", flow);
+      expect_refused("Control", "Upper bound = -2", "must integrate to -1", flow);
+      EXPECT_NO_THROW(solve_case(flow + cells(16) + Entries{"Control/Lower bound = -1.1"}));
+
+      // What is put in upstream counts for more than what is about to leave.
+      const Entries half{"Mesh/Cells = 16", "Control/Lower bound = -2.1"};
+      expect_refused("Control", "Lower bound = -2.1", "must integrate to -1",
+                     flow + Entries{"Control/Region = x > 0.5"});
+      EXPECT_NO_THROW(solve_case(flow + half + Entries{"Control/Region = x < 0.5"}));
     }
 
     TEST_F(IllPosed, DataThatDoNotCoverTheObservedRegion)

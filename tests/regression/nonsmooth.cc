@@ -1,5 +1,6 @@
 // The active set method: its step counts, and the corners of its domain.
 #include "regression/solve_case.h"
+#include "support/input_error.h"
 #include "support/program.h"
 
 #include <gtest/gtest.h>
@@ -32,6 +33,71 @@ namespace mlqs::testing
         EXPECT_LE(std::max(coarse, fine), 25) << problem.back();
         EXPECT_LE(fine, coarse + 4) << problem.back();
       }
+    }
+
+    const std::string slot = "Equation/Diffusion = if(abs(y - 0.5) < 0.05 && x < 0.8, 1e-6, 1)";
+
+    /// In the slot the problem is close to an obstacle problem, whose active set the tangents move
+    /// by one cell a step.
+    TEST(ActiveSets, InsulatingSlot)
+    {
+      const auto solution = solve_case(
+          {"Mesh/Cells = 87, 104", slot, "Objective/Desired state = x > 0.5",
+           "Objective/Beta = 1e-3", "Control/Region = x < 0.3", "Control/Lower bound = 0"});
+      EXPECT_NEAR(solution.objective, 0.2463945, 1e-7);
+      EXPECT_LE(steps(solution), 40);
+    }
+
+    TEST(ActiveSets, ContrastsPartialObservationAndFlowAgreeWithUmfpack)
+    {
+      const std::string step = "Objective/Desired state = x > 0.5";
+      for (const Entries &problem :
+           {Entries{slot, step, "Objective/Beta = 1e-7", "Objective/Sparsity weight = 1e-4",
+                    "Control/Lower bound = 0", "Control/Upper bound = 50",
+                    "Control/Region = x < 0.6"},
+            Entries{"Equation/Diffusion = if(hypot(x - 0.5, y - 0.5) < 0.25, 1e-4, 1)", step,
+                    "Objective/Beta = 1e-8", "Control/Lower bound = -5", "Control/Upper bound = 20",
+                    "Objective/Observation weight = y > 0.4"},
+            Entries{"Objective/Desired state = sin(pi*y) * (x < 0.8)", "Objective/Beta = 1e-9",
+                    "Control/Lower bound = 0", "Control/Region = x < 0.3",
+                    "Objective/Observation weight = x > 0.6"},
+            Entries{plateau, "Equation/Diffusion = 1e-2", "Objective/Beta = 1e-8",
+                    "Objective/Sparsity weight = 1e-3", "Control/Lower bound = -1",
+                    "Control/Upper bound = 1",
+                    "Equation/Convection = 4*(2*y-1)*x*(1-x); -4*(2*x-1)*y*(1-y)"}})
+      {
+        const auto ours = solve_case(problem + cells(37));
+        const auto direct =
+            solve_case(problem + cells(37) +
+                       Entries{"Solver/Preconditioner = umfpack", "Solver/Tolerance = 1e-10"});
+        EXPECT_LE(steps(ours), 40) << problem.back();
+        EXPECT_LT(relative_difference(ours.state, direct.state), 1e-6) << problem.back();
+        EXPECT_LT(relative_difference(ours.control, direct.control), 1e-6) << problem.back();
+      }
+    }
+
+    TEST(ActiveSets, CoarserMeshLeavesFewStepsAndTheLogCountsItsOwn)
+    {
+      Transcript log;
+      const Entries entries = bounded_and_sparse + cells(257) +
+                              Entries{"Objective/Beta = 1e-5", "Boundary/Value = x/50"};
+      EXPECT_LE(steps(solve_sweep(entries, {}, log).back()), 3);
+      EXPECT_TRUE(mentions(log.notes, {"Newton step 1 on 64 x 64 cells", "on coarser meshes"}));
+      EXPECT_EQ(log.warnings, "");
+
+      // No Gauss point of the coarser mesh lies in this region.
+      EXPECT_NO_THROW(solve_case(bounded_and_sparse + cells(128) +
+                                 Entries{"Control/Region = abs(x - 0.508) < 0.002"}));
+    }
+
+    TEST(ActiveSets, ToleranceBelowTheFloorIsAWarning)
+    {
+      Transcript log;
+      const Entries entries = bounded_and_sparse + cells(24) + Entries{"Objective/Beta = 1e-5"};
+      const auto floored =
+          solve_sweep(entries + Entries{"Solver/Tolerance = 1e-19"}, {}, log).back();
+      EXPECT_TRUE(mentions(log.warnings, {"round-off's floor", "relative error"}));
+      EXPECT_LT(relative_difference(solve_case(entries).control, floored.control), 1e-6);
     }
 
     TEST(ActiveSets, BoundsThatAreNeverMetChangeNothing)

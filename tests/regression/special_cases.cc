@@ -113,6 +113,28 @@ namespace mlqs::testing
       EXPECT_NEAR(solution.probes.at(1).u, 2, 1e-8);
     }
 
+    TEST(SpecialCases, BalancedNeumannProblemGetsTheMeanZero)
+    {
+      const Entries entries{
+          "Problem = forward", "Boundary/Natural sides = left, right, bottom, top",
+          "Boundary/Flux = 2 * (x == 1)", "Output/Exact state = x^2 - 1/3 + cos(pi*y)"};
+      const std::string source = "Equation/Source = -2 + pi^2 * cos(pi*y)";
+      for (const Entries &equation :
+           {Entries{source}, Entries{source + " + 6*x*y", "Equation/Convection = 3*y; 0"}})
+      {
+        Transcript log;
+        const auto coarse = solve_case(entries + equation + cells(16));
+        const auto fine = solve_sweep(entries + equation + cells(32), {}, log).back();
+        EXPECT_NEAR(coarse.state_error.value_or(0) / fine.state_error.value_or(0), 4, 0.1);
+        EXPECT_NE(log.notes.find("mean zero"), std::string::npos);
+        EXPECT_EQ(log.warnings, "");
+      }
+
+      Transcript log;
+      solve_sweep(entries + Entries{source + " + 0.05"}, {}, log);
+      EXPECT_NE(log.warnings.find("add up to 0.05"), std::string::npos) << log.warnings;
+    }
+
     TEST(SpecialCases, SweepEqualsSingleSolves)
     {
       const Entries entries = paper_example() + cells(32);

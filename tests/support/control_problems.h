@@ -2,6 +2,8 @@
 
 #include "fem/discrete_problem.h"
 
+#include <deal.II/lac/vector.h>
+
 #include <utility>
 
 // The problems on which the linear solvers are tested and measured.
@@ -50,7 +52,7 @@ namespace mlqs::testing
     Case &flow = add("Recirculating flow");
     flow.equation.diffusion = {formula("1e-3")};
     flow.equation.convection = {formula("2*(2*y-1)*(1-(2*x-1)^2)"),
-                                formula("-2*(2*x-1)*(1-(2*y-1)^2)")};
+                                formula("-2*(2*x-1)*(1-(2*y-1)^2)"), formula("0")};
 
     add("Observation on a corner").objective.observation_weight = formula("x>0.75 && y>0.75");
 

@@ -1,8 +1,11 @@
-#include "base/failures.h"
+#include <mlqs/control/control_solver.h>
+
+#include "control/optimality_system.h"
 #include "support/control_problems.h"
 
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
 #include <deal.II/lac/sparse_direct.h>
+#include <deal.II/lac/sparse_matrix.h>
 
 #include <gtest/gtest.h>
 
@@ -41,8 +44,8 @@ namespace
         : is_control(problem.is_control)
         , beta(beta)
         , s(1 / std::sqrt(2 * beta))
-        , discrete(problem, log)
-        , n(discrete.forward_system().grid.n_nodes())
+        , step(DiscreteProblem::create(problem, log)->assemble())
+        , n(step.load->size())
         , data(is_control ? 2 * n : n)
     {
       dealii::DynamicSparsityPattern couplings(data.size());
@@ -52,17 +55,13 @@ namespace
       for_each_entry([&](auto row, auto column, double value) { matrix.set(row, column, value); });
       for (unsigned int i = 0; i < n; ++i)
       {
-        data[i] = discrete.forward_system().load[i];
+        data[i] = (*step.load)[i];
         if (is_control)
-          data[n + i] = s * discrete.control_system(beta).target[i];
+          data[n + i] = s * (*step.target)[i];
       }
     }
 
-    ProblemStructure structure() const
-    {
-      return is_control ? discrete.control_system(beta).structure
-                        : discrete.forward_system().structure;
-    }
+    ProblemStructure structure() const { return step.structure; }
 
     /// Starts from `start` everywhere.
     SolveReport solve(const SolverSettings &settings = {}, double start = 0)
@@ -76,9 +75,10 @@ namespace
 
     SolveReport solve_on(const SolverSettings &settings = {})
     {
-      return is_control
-                 ? mlqs::detail::solve(discrete.control_system(beta), settings, log, state, adjoint)
-                 : mlqs::detail::solve(discrete.forward_system(), settings, log, state);
+      ControlSolver solver(settings, log);
+      solver.initialize({steady(step.matrices), step.structure, beta});
+      return solver.solve(step.load->data(), is_control ? step.target->data() : nullptr,
+                          state.data(), is_control ? adjoint.data() : nullptr);
     }
 
     double residual() const
@@ -125,26 +125,33 @@ namespace
 
   private:
     template <typename Visit>
+    static void for_each_entry(const GridMatrix &block, const Visit &visit)
+    {
+      const std::size_t nx = block.grid.nx;
+      for (std::size_t row = 0; row < block.grid.n_nodes(); ++row)
+        for (std::size_t place = 0; place < 9; ++place)
+          if (const double value = block.line(row / nx)[place * nx + row % nx]; value != 0)
+            visit(row, row + (place / 3 - 1) * nx + place % 3 - 1, value);
+    }
+
+    template <typename Visit>
     void for_each_entry(const Visit &visit) const
     {
-      for (const auto &entry : discrete.forward_system().stiffness)
-      {
-        visit(entry.row(), entry.column(), entry.value());
-        if (is_control)
-          visit(n + entry.column(), n + entry.row(), entry.value());
-      }
+      for_each_entry(*step.matrices.stiffness, visit);
       if (!is_control)
         return;
-      for (const auto &entry : discrete.control_system(beta).control_mass)
-        visit(entry.row(), n + entry.column(), -s * entry.value());
-      for (const auto &entry : discrete.control_system(beta).observation_mass)
-        visit(n + entry.row(), entry.column(), s * entry.value());
+      for_each_entry(*step.matrices.stiffness, [&](auto row, auto column, double value)
+                     { visit(n + column, n + row, value); });
+      for_each_entry(*step.matrices.control_mass, [&](auto row, auto column, double value)
+                     { visit(row, n + column, -s * value); });
+      for_each_entry(*step.matrices.observation_mass, [&](auto row, auto column, double value)
+                     { visit(n + row, column, s * value); });
     }
 
     bool is_control;
     double beta;
     double s;
-    DiscreteProblem discrete;
+    DiscreteStep step;
     unsigned int n;
     dealii::SparsityPattern pattern;
     Matrix matrix;
@@ -174,7 +181,7 @@ namespace
             !reason.empty())
         {
           EXPECT_TRUE(mentions(reason, " auto")) << reason;
-          EXPECT_THROW(example.solve(settings), InputError);
+          EXPECT_THROW(example.solve(settings), InvalidArgument);
           continue;
         }
         ++n_offered;

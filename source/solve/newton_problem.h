@@ -1,0 +1,98 @@
+#pragma once
+
+#include <mlqs/control/solve_report.h>
+
+#include "control/optimality_system.h"
+
+#include <array>
+#include <functional>
+
+namespace mlqs::detail
+{
+  /// The unknowns of an optimality system on this rank, or a change of them.
+  struct Iterate
+  {
+    std::vector<double> state;
+    std::vector<double> adjoint;
+  };
+
+  /// Some of the points at which the control law holds. Each array has an entry for each point.
+  struct PointBatch
+  {
+    /// The number of the first point, among those of this rank.
+    std::size_t first;
+    std::size_t size;
+    const double *weights;
+    /// Each bound is infinite at all points of the batch or at none.
+    const double *lower;
+    const double *upper;
+    const double *adjoint;
+    /// The change of the adjoint, if one was given.
+    const double *step;
+    /// Room for the linear law f = offset + slope * adjoint that stands in for the true one.
+    double *offsets;
+    double *slopes;
+  };
+
+  /// What a pass over the points finds: a few integrals, and one maximum.
+  struct PointTotals
+  {
+    std::array<double, 8> sums{};
+    double largest = 0;
+
+    void add(const PointTotals &other)
+    {
+      for (std::size_t k = 0; k < sums.size(); ++k)
+        sums[k] += other.sums[k];
+      largest = std::max(largest, other.largest);
+    }
+  };
+
+  /// Both are called on many threads at once. A LinearLaw fills in the offsets and slopes, and may
+  /// be asked twice for the same points.
+  using PointKernel = std::function<PointTotals(const PointBatch &)>;
+  using LinearLaw = std::function<void(const PointBatch &)>;
+
+  /**
+   * An optimality system that is linear but for the control law, as Newton's method sees it.
+   *
+   * The control is a field with values at quadrature points, or a list of amplitudes; steady or in
+   * time; on one rank or many. All members are collective.
+   */
+  class NewtonProblem
+  {
+  public:
+    virtual ~NewtonProblem() = default;
+
+    virtual Iterate zero() const = 0;
+    virtual std::size_t n_points() const = 0;
+
+    /// Runs the kernel once on each point of this rank. `step` may be null.
+    virtual PointTotals
+    visit(const double *adjoint, const double *step, const PointKernel &kernel) const = 0;
+
+    /// Replaces the control law by a linear one, whose slopes are about 1 / (2 beta) or less, and
+    /// returns the residual of that system at the iterate.
+    virtual ResidualNorms linearize(const Iterate &iterate, const LinearLaw &law, double beta) = 0;
+
+    struct Step : Iterate
+    {
+      SolveReport report;
+      /// The second derivative of the dual objective along the step, under the linear law.
+      double curvature = 0;
+    };
+
+    /// Finds the step that cancels this residual. With `similar`, the system is so close to the
+    /// last one that its factor may serve.
+    virtual void solve(double tolerance, bool similar, Step &step) = 0;
+
+    /// Twice the part of the objective that measures the state, in the units of the weights.
+    virtual double misfit_squared(const Iterate &iterate) const = 0;
+
+    virtual double norm(const std::vector<double> &state) const = 0;
+
+    /// Zero, unless the equation is singular or nearly so without a control that responds to the
+    /// adjoint. Then it is a slope at which the control begins to move the state.
+    virtual double anchoring_slope(double beta) const = 0;
+  };
+} // namespace mlqs::detail

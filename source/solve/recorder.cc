@@ -1,0 +1,129 @@
+#include "solve/recorder.h"
+
+#include "base/stopwatch.h"
+
+#include <cmath>
+
+namespace mlqs::detail
+{
+  Recorder::Recorder(const Case &problem,
+                     const DiscreteProblem &discrete,
+                     const Ranks &step_ranks,
+                     StepSink &sink,
+                     Observer &observer,
+                     double beta)
+      : problem(problem)
+      , discrete(discrete)
+      , step_ranks(step_ranks)
+      , sink(sink)
+      , observer(observer)
+  {
+    solution.beta = beta;
+    solution.sensor_states.resize(problem.objective.sensors.size());
+    StepFigures empty;
+    for (const Coordinates &point : problem.output.probes)
+      empty.probes.push_back({point, 0, 0});
+    solution.history.assign(n_steps_of(problem) + 1, empty);
+
+    const std::size_t n_amplitudes = problem.is_control ? problem.control.n_amplitudes() : 0;
+    const std::size_t n_fields = !problem.is_control ? 1 : n_amplitudes > 0 ? 2 : 3;
+    solution.unknowns = n_steps_of(problem) * (n_fields * discrete.n_free_nodes() + n_amplitudes);
+  }
+
+  void Recorder::take(std::size_t step, const StepSolution &unknowns, const ControlCost &cost)
+  {
+    Stopwatch clock;
+    if (problem.time && step == 1)
+      record(0, {nullptr, nullptr, unknowns.beta, nullptr}, {});
+    record(step, unknowns, cost);
+    if (!solution.sensor_states.empty())
+      discrete.add_readings(step, unknowns.state, solution.sensor_states.data());
+    if (problem.time && problem.is_control)
+      observer.progress("Writing", static_cast<double>(step) / problem.time->steps);
+    elapsed += clock.lap();
+  }
+
+  void Recorder::record(std::size_t step, const StepSolution &unknowns, const ControlCost &cost)
+  {
+    Measurements measured = discrete.measure(step, unknowns);
+    StepFigures &figures = solution.history[step];
+    figures = {
+        std::sqrt(measured.misfit_squared), std::sqrt(cost.square), std::move(measured.probes), {}};
+    if (unknowns.amplitudes)
+      figures.amplitudes.assign(unknowns.amplitudes,
+                                unknowns.amplitudes + problem.control.n_amplitudes());
+
+    if (step > 0)
+    {
+      const double duration = problem.time ? problem.time->step_size() : 1;
+      misfit_squared += duration * measured.misfit_squared + measured.final_misfit_squared;
+      total_cost.square += duration * cost.square;
+      total_cost.modulus += duration * cost.modulus;
+      state_error_squared += duration * measured.state_error_squared.value_or(0);
+      control_error_squared += duration * measured.control_error_squared.value_or(0);
+    }
+
+    if (!problem.writes_step(step))
+      return;
+    if (problem.time)
+      sink.take(step, discrete.nodes(), discrete.fields(step, unknowns));
+    else
+      static_cast<NodalFields &>(solution) = discrete.fields(step, unknowns);
+  }
+
+  void Recorder::sum_over_ranks()
+  {
+    std::vector<double *> figures{&misfit_squared, &total_cost.square, &total_cost.modulus,
+                                  &state_error_squared, &control_error_squared};
+    for (double &state : solution.sensor_states)
+      figures.push_back(&state);
+    for (StepFigures &step : solution.history)
+    {
+      figures.insert(figures.end(), {&step.misfit, &step.control_norm});
+      for (ProbeValue &probe : step.probes)
+        figures.insert(figures.end(), {&probe.u, &probe.f});
+    }
+
+    std::vector<double> numbers(figures.size());
+    for (std::size_t k = 0; k < figures.size(); ++k)
+      numbers[k] = *figures[k];
+    step_ranks.sum(numbers.data(), numbers.size());
+    for (std::size_t k = 0; k < figures.size(); ++k)
+      *figures[k] = numbers[k];
+  }
+
+  Solution Recorder::finish()
+  {
+    if (step_ranks.size() > 1)
+      sum_over_ranks();
+    if (problem.is_control)
+    {
+      misfit_squared += sensor_misfit_squared(problem, solution.sensor_states);
+      solution.misfit = std::sqrt(misfit_squared);
+      solution.control_norm = std::sqrt(total_cost.square);
+      solution.objective = misfit_squared / 2 + solution.beta * total_cost.square +
+                           problem.objective.sparsity_weight * total_cost.modulus;
+    }
+    if (problem.output.exact_state)
+      solution.state_error = std::sqrt(state_error_squared);
+    if (problem.output.exact_control && problem.is_control)
+      solution.control_error = std::sqrt(control_error_squared);
+
+    solution.probes = solution.history.back().probes;
+    if (!problem.time)
+    {
+      solution.amplitudes = solution.history.back().amplitudes;
+      solution.history.clear();
+    }
+    return std::move(solution);
+  }
+
+  double sensor_misfit_squared(const Case &problem, const std::vector<double> &states)
+  {
+    double sum = 0;
+    for (std::size_t k = 0; k < states.size(); ++k)
+      if (const Sensor &sensor = problem.objective.sensors[k]; sensor.weight > 0)
+        sum += sensor.weight * (states[k] - sensor.value) * (states[k] - sensor.value);
+    return sum;
+  }
+} // namespace mlqs::detail
