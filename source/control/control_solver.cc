@@ -26,7 +26,7 @@ namespace mlqs
     Observer &observer;
     SolverHooks hooks;
     Preconditioning preconditioning{hooks, observer};
-    std::unique_ptr<BalancedOperator> matrix;
+    std::shared_ptr<BalancedOperator> matrix;
     std::optional<WeakestMode> weakest_mode;
     std::optional<DirichletRows> dirichlet_rows;
   };
@@ -64,13 +64,17 @@ namespace mlqs
     structure.dimension = system.grid.dimension;
     structure.in_time = system.step_ranks->any(!system.steps.empty() && system.steps[0].capacity) &&
                         structure.control;
+    const Ranks &ranks = system.ranks();
+    structure.symmetric = !ranks.any(!structure.symmetric);
+    structure.coercive = !ranks.any(!structure.coercive);
+    structure.equal_masses = !ranks.any(!structure.equal_masses);
     structure.distributed = system.ranks().size() > 1;
     if (const std::string reason = reason_to_refuse(self.settings, structure); !reason.empty())
       throw InvalidArgument(reason);
     if (!(self.settings.tolerance > 0 && self.settings.tolerance < 1))
       throw InvalidArgument("The tolerance must be above 0 and below 1.");
 
-    self.matrix = std::make_unique<BalancedOperator>(
+    self.matrix = std::make_shared<BalancedOperator>(
         system, structure.control ? balance(system.beta) : 0, self.settings.n_threads);
     self.preconditioning.turn_to(*self.matrix, structure, self.settings, keep_factor);
   }

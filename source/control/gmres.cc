@@ -9,8 +9,6 @@ namespace mlqs::detail
 {
   namespace
   {
-    /// On large grids the basis is cut short, to stay within these bytes.
-    constexpr std::size_t basis_bytes = 2'200'000'000;
 
     /// A search direction, and its product with the matrix. The products are orthogonal.
     struct Direction
@@ -95,13 +93,13 @@ namespace mlqs::detail
 
   Verdict gmres_cycle(const BalancedSystem &system,
                       const LinearMap &preconditioner,
+                      std::size_t max_directions,
                       StoppingRule &rule,
                       double *solution,
                       double *residual)
   {
     const std::size_t size = system.size();
-    const std::size_t max_directions = std::clamp<std::size_t>(
-        basis_bytes / (2 * sizeof(double) * system.matrix.global_size()), 4, 50);
+
     std::vector<Direction> basis;
     const double initial = rule.history().back();
     rule.start_cycle(initial);

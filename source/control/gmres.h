@@ -13,6 +13,7 @@ namespace mlqs::detail
    */
   Verdict gmres_cycle(const BalancedSystem &system,
                       const LinearMap &preconditioner,
+                      std::size_t max_directions,
                       StoppingRule &rule,
                       double *solution,
                       double *residual);

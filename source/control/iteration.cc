@@ -88,7 +88,8 @@ namespace mlqs::detail
     }
     const Verdict verdict =
         plan().method == Method::gmres
-            ? gmres_cycle(system, inverse.apply, rule, solution, defect.data())
+            ? gmres_cycle(system, inverse.apply, plan().max_directions(), rule, solution,
+                          defect.data())
             : symmetric_cycle(system, plan(), inverse, rule, solution, defect.data());
     report.residual = system.residual(solution, defect.data());
     return verdict;

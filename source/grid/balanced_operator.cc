@@ -7,6 +7,16 @@
 
 namespace mlqs::detail
 {
+  namespace
+  {
+    MLQS_SIMD_CLONES void subtract_from(const double *minuend, double *numbers, std::size_t size)
+    {
+#pragma omp simd
+      for (std::size_t i = 0; i < size; ++i)
+        numbers[i] = minuend[i] - numbers[i];
+    }
+  } // namespace
+
   BalancedOperator::BalancedOperator(SystemMatrices system, double s, unsigned int n_threads)
       : matrices(std::move(system))
       , s(s)
@@ -33,6 +43,10 @@ namespace mlqs::detail
         step.block.stiffness = combine(1, *given.stiffness, 1, *given.capacity);
       if (n_fields() == 2)
         step.transposed = &step.block.stiffness->transposed();
+
+      // Transposing is collective, so it cannot wait for a line's product.
+      if (given.observation_before)
+        given.observation_before->transposed();
 
       const std::size_t index = matrices.own_steps.begin + k;
       if (index > 0)
@@ -107,6 +121,18 @@ namespace mlqs::detail
     }
   }
 
+  void BalancedOperator::multiply_block(std::size_t step,
+                                        std::size_t line,
+                                        bool magnitudes,
+                                        double *result) const
+  {
+    const StepMatrices &block = steps[step].block;
+    multiply_blocks(grid, line,
+                    {block.stiffness->line(line), steps[step].transposed->line(line),
+                     block.observation_mass->line(line), block.control_mass->line(line), s},
+                    *neighbours[step][1], magnitudes, result);
+  }
+
   void BalancedOperator::multiply_line(std::size_t line, double *result, bool magnitudes) const
   {
     const std::size_t k = line / grid.n_lines();
@@ -115,17 +141,20 @@ namespace mlqs::detail
     if (n_fields() == 1)
     {
       std::fill_n(result, grid.nx, 0.0);
-      return add_field_product(*block.stiffness, j, *neighbours[k][1], 0, 1, 1, magnitudes, result);
+      return add_field_product(*block.stiffness, j, *neighbours[k][1], 0, 0, 1, 1, magnitudes,
+                               result);
     }
 
-    multiply_blocks(grid, j,
-                    {block.stiffness->line(j), transposed->line(j), block.observation_mass->line(j),
-                     block.control_mass->line(j), s},
-                    *neighbours[k][1], magnitudes, result);
+    multiply_block(k, j, magnitudes, result);
     if (from_before)
-      add_field_product(*from_before, j, *neighbours[k][0], 0, 2, -1, magnitudes, result);
+      add_field_product(*from_before, j, *neighbours[k][0], 0, 0, 2, -1, magnitudes, result);
     if (from_after)
-      add_field_product(*from_after, j, *neighbours[k][2], 1, 2, -1, magnitudes, result);
+      add_field_product(*from_after, j, *neighbours[k][2], 1, 1, 2, -1, magnitudes, result);
+    if (const SharedMatrix &mass = matrices.steps[k].observation_before; mass && from_before)
+      add_field_product(*mass, j, *neighbours[k][0], 0, 1, 2, s, magnitudes, result);
+    if (k + 1 < n_steps() && matrices.steps[k + 1].observation_before)
+      add_field_product(matrices.steps[k + 1].observation_before->transposed(), j,
+                        *neighbours[k][2], 0, 1, 2, s, magnitudes, result);
 
     for (auto reading = std::partition_point(readings.begin(), readings.end(),
                                              [line](const Reading &r) { return r.line < line; });
@@ -168,19 +197,38 @@ namespace mlqs::detail
             (line / grid.n_lines() + step_offset) * step_size() + 2 * other_node, s * value);
   }
 
-  void BalancedOperator::add_neighbouring_steps(std::size_t step,
-                                                const double *before,
-                                                const double *after,
-                                                double *result) const
+  void BalancedOperator::step_defect(std::size_t step,
+                                     const double *data,
+                                     const double *before,
+                                     const double *own,
+                                     const double *after,
+                                     bool may_use_threads,
+                                     double *result) const
   {
+    before = steps[step].from_before ? before : nullptr;
+    after = steps[step].from_after ? after : nullptr;
     look_at_steps(step, before, after);
-    for (std::size_t j = 0; j < grid.n_lines(); ++j, result += line_size())
-    {
-      if (before)
-        add_field_product(*steps[step].from_before, j, *neighbours[step][0], 0, 2, 1, false,
-                          result);
-      if (after)
-        add_field_product(*steps[step].from_after, j, *neighbours[step][2], 1, 2, 1, false, result);
-    }
+    if (own)
+      neighbours[step][1]->look_at(own);
+    const std::size_t n = line_size();
+    LineLoop(grid.n_lines(), n, may_use_threads ? n_threads : 1, Ranks::alone())
+        .for_each(
+            [&](std::size_t j)
+            {
+              double *const line = result + j * n;
+              if (own)
+              {
+                multiply_block(step, j, false, line);
+                subtract_from(data + j * n, line, n);
+              }
+              else
+                std::copy_n(data + j * n, n, line);
+              if (before)
+                add_field_product(*steps[step].from_before, j, *neighbours[step][0], 0, 0, 2, 1,
+                                  false, line);
+              if (after)
+                add_field_product(*steps[step].from_after, j, *neighbours[step][2], 1, 1, 2, 1,
+                                  false, line);
+            });
   }
 } // namespace mlqs::detail

@@ -17,7 +17,7 @@ namespace mlqs::detail
    * Vectors hold u and mu of a node side by side, and the rows come in this order too. With s = 0
    * it is the matrix A of a forward problem, with one number a node.
    */
-  class BalancedOperator
+  class BalancedOperator : public std::enable_shared_from_this<BalancedOperator>
   {
   public:
     /// Collective.
@@ -58,17 +58,16 @@ namespace mlqs::detail
     /// Calls visit(row, column, value) for each entry. For one rank.
     void for_each_entry(const std::function<void(std::size_t, std::size_t, double)> &visit) const;
 
-    /// Adds C u of the step before to the state's rows of an own step, if `before` is not null, and
-    /// C^T mu of the step after to the adjoint's rows, if `after` is not. All three point to one
-    /// step. Collective over the grid's ranks; threads may call it for different steps.
-    void add_neighbouring_steps(std::size_t step,
-                                const double *before,
-                                const double *after,
-                                double *result) const;
-
-    /// What look_at() last found before and after an own step; null at the ends of time.
-    const double *step_before(std::size_t step) const;
-    const double *step_after(std::size_t step) const;
+    /// Writes one own step of `data` less the product with three steps, of which any may be null
+    /// for zero. Readings between steps are left out. Collective over the grid's ranks. Threads may
+    /// call it for different steps, or else `may_use_threads`.
+    void step_defect(std::size_t step,
+                     const double *data,
+                     const double *before,
+                     const double *own,
+                     const double *after,
+                     bool may_use_threads,
+                     double *result) const;
 
   private:
     struct Step
@@ -93,6 +92,12 @@ namespace mlqs::detail
     };
 
     void sort_readings();
+    void multiply_block(std::size_t step, std::size_t line, bool magnitudes, double *result) const;
+
+    /// What look_at() last found before and after an own step; null at the ends of time.
+    const double *step_before(std::size_t step) const;
+    const double *step_after(std::size_t step) const;
+
     void look_at_steps(std::size_t step, const double *before, const double *after) const;
 
     std::vector<Step> steps;

@@ -90,7 +90,7 @@ namespace mlqs::detail
                                     double factor,
                                     double *result) const
   {
-    add_field_product(*this, index, source, 0, 1, factor, false, result);
+    add_field_product(*this, index, source, 0, 0, 1, factor, false, result);
   }
 
   void GridMatrix::vmult_add(double *result,

@@ -105,6 +105,7 @@ namespace mlqs::detail
                      std::size_t line,
                      const LineNeighbours &source,
                      std::size_t field,
+                     std::size_t equation,
                      double factor,
                      double *result)
     {
@@ -124,7 +125,7 @@ namespace mlqs::detail
                              sums[i] += row_product<magnitudes>(diagonals, x, i, n);
                          });
       // Adding zero to the other field keeps the stores consecutive.
-      const double factors[2] = {field == 0 ? factor : 0, field == 1 ? factor : 0};
+      const double factors[2] = {equation == 0 ? factor : 0, equation == 1 ? factor : 0};
 #pragma omp simd
       for (std::size_t i = 0; i < n; ++i)
         for (std::size_t each = 0; each < n_fields; ++each)
@@ -151,6 +152,7 @@ namespace mlqs::detail
                                           std::size_t line,
                                           const LineNeighbours &source,
                                           std::size_t field,
+                                          std::size_t equation,
                                           std::size_t n_fields,
                                           double factor,
                                           bool magnitudes,
@@ -159,12 +161,12 @@ namespace mlqs::detail
     if (matrix.is_zero(line))
       return;
     if (magnitudes && n_fields == 1)
-      add_product<true, 1>(matrix, line, source, field, std::abs(factor), result);
+      add_product<true, 1>(matrix, line, source, field, equation, std::abs(factor), result);
     else if (magnitudes)
-      add_product<true, 2>(matrix, line, source, field, std::abs(factor), result);
+      add_product<true, 2>(matrix, line, source, field, equation, std::abs(factor), result);
     else if (n_fields == 1)
-      add_product<false, 1>(matrix, line, source, field, factor, result);
+      add_product<false, 1>(matrix, line, source, field, equation, factor, result);
     else
-      add_product<false, 2>(matrix, line, source, field, factor, result);
+      add_product<false, 2>(matrix, line, source, field, equation, factor, result);
   }
 } // namespace mlqs::detail

@@ -24,11 +24,12 @@ namespace mlqs::detail
                        bool magnitudes,
                        double *result);
 
-  /// Adds factor times the product with one of `n_fields` fields to the same field of `result`.
+  /// Adds factor times the product with one of `n_fields` fields to one equation of `result`.
   void add_field_product(const GridMatrix &matrix,
                          std::size_t line,
                          const LineNeighbours &source,
                          std::size_t field,
+                         std::size_t equation,
                          std::size_t n_fields,
                          double factor,
                          bool magnitudes,

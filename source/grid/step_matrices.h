@@ -22,5 +22,9 @@ namespace mlqs::detail
     /// The same, as it multiplies the state of the step before. It is another object than
     /// `capacity` only if that step has other nodes without unknowns.
     SharedMatrix capacity_before{};
+
+    /// Mo between this step and the one before, where StepCoupling cannot say it: for readings in a
+    /// cell that two ranks share. Mostly null.
+    SharedMatrix observation_before{};
   };
 } // namespace mlqs::detail

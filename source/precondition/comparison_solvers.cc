@@ -2,12 +2,12 @@
 
 #include <mlqs/exceptions.h>
 
+#include "precondition/mpi_ranks.h"
+
 #include <deal.II/lac/sparse_direct.h>
 #include <deal.II/lac/sparse_matrix.h>
 #include <deal.II/lac/trilinos_precondition.h>
 #include <deal.II/lac/vector.h>
-
-#include <cstdlib>
 
 #ifdef __GLIBC__
 #include <malloc.h>
@@ -71,23 +71,6 @@ namespace mlqs::detail
       };
     }
 
-    /// deal.II's MPI_InitFinalize would also start PETSc and reset the number of threads.
-    [[maybe_unused]] void start_mpi()
-    {
-#ifdef DEAL_II_WITH_MPI
-      int started = 0;
-      MPI_Initialized(&started);
-      if (started)
-        return;
-      // One process needs neither Open MPI's daemon nor a network.
-      setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-      setenv("OMPI_MCA_pml", "ob1", 0);
-      setenv("OMPI_MCA_btl", "self", 0);
-      int provided = 0;
-      MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
-      std::atexit([] { MPI_Finalize(); });
-#endif
-    }
   } // namespace
 
   ApproximateInverse algebraic_multigrid([[maybe_unused]] const SharedMatrix &matrix)

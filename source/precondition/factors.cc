@@ -28,12 +28,16 @@ namespace mlqs::detail
 
   ApproximateInverse factorize_scalar(const SharedMatrix &matrix, const PreconditionerPlan &plan)
   {
+    if (matrix->grid.dimension == 3)
+      return make_plane_cycle({matrix}, CycleKind::scalar, 0, plan.plane_cycle);
     return factorize(matrix->stencil(), plan.factorization);
   }
 
   ApproximateInverse
   factorize_complex(const StepMatrices &matrices, double s, const PreconditionerPlan &plan)
   {
+    if (matrices.stiffness->grid.dimension == 3)
+      return make_plane_cycle(matrices, CycleKind::complex, s, plan.plane_cycle);
     return factorize(shifted(matrices.stiffness->stencil(), matrices.observation_mass->stencil(),
                              std::complex<double>(0, s)),
                      plan.factorization);
@@ -43,6 +47,8 @@ namespace mlqs::detail
   factorize_coupled(const StepMatrices &matrices, double s, const PreconditionerPlan &plan)
   {
     const Grid &grid = matrices.stiffness->grid;
+    if (grid.dimension == 3)
+      return make_plane_cycle(matrices, CycleKind::coupled, s, plan.plane_cycle);
     ApproximateInverse factor = factorize(
         coupled(matrices.stiffness->stencil(), matrices.stiffness->transposed().stencil(),
                 matrices.observation_mass->stencil(), matrices.control_mass->stencil(), s),
@@ -80,6 +86,7 @@ namespace mlqs::detail
                            plan.factorization.n_threads,
                            plan.factorization.instruction_set,
                            {}};
+    cheap.plane_cycle.weighting = Weighting::uniform;
     return factorize_scalar(mass, cheap);
   }
 } // namespace mlqs::detail

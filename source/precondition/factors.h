@@ -3,7 +3,8 @@
 #include "grid/approximate_inverse.h"
 #include "precondition/plan.h"
 
-// The three matrices that are factorised. Each result can be applied in place.
+// The three matrices that are factorised: by lines in two dimensions, and plane by plane in a cycle
+// in three. Each result can be applied in place.
 namespace mlqs::detail
 {
   /// Of a matrix with one real number a node.

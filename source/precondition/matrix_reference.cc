@@ -4,6 +4,7 @@
 
 #include "base/parallel.h"
 #include "grid/grid_matrix.h"
+#include "precondition/tasks.h"
 
 #include <deal.II/lac/sparse_matrix.h>
 #include <deal.II/lac/trilinos_index_access.h>
@@ -177,6 +178,7 @@ namespace mlqs::detail
                           ", but needs a row and a column for each of " + std::to_string(grid.nx) +
                           " x " + std::to_string(grid.ny) + " nodes.");
 
+    use_dealii_tasks();
     const auto matrix = std::make_shared<GridMatrix>(grid, false);
     for_each_part({0, grid.n_lines()}, n_threads,
                   [&](Range lines)

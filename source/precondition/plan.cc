@@ -3,6 +3,7 @@
 #include <mlqs/factor/line_factorization.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace mlqs::detail
@@ -28,8 +29,12 @@ namespace mlqs::detail
     /// Nested dissection fills in log(side) entries a node in two dimensions, and side in three.
     double umfpack_bytes_a_node(const ProblemTraits &traits)
     {
-      const auto side = static_cast<double>(std::min(traits.grid.nx, traits.grid.ny) + 1);
-      return (traits.structure.control ? 820 : 225) * std::log2(side);
+      const Grid &grid = traits.grid;
+      std::array sides{grid.nx + 1, grid.ny + 1, grid.nz * traits.n_steps + 1};
+      std::sort(sides.begin(), sides.end());
+      const double fill =
+          std::log2(static_cast<double>(sides[1])) + 0.8 * static_cast<double>(sides[0] - 2);
+      return (traits.structure.control ? 820 : 225) * fill * static_cast<double>(traits.n_steps);
     }
   } // namespace
 
@@ -42,6 +47,11 @@ namespace mlqs::detail
   {
     if (method == Method::automatic)
       method = kind == Kind::schur_formed ? Method::cg : Method::gmres;
+    // GMRES takes about as many steps with the sweeps as with a cycle up to this gain, and the
+    // sweeps cost a third.
+    constexpr double highest_gain_for_sweeps = 1.5;
+    uses_plain_sweeps =
+        settings.preconditioner == Kind::automatic && traits.control_gain < highest_gain_for_sweeps;
     factorization.max_order = settings.max_order > 0 ? settings.max_order : usual_order();
     factorization.truncation_tolerance = settings.truncation_tolerance;
     factorization.block_size = settings.block_size;
@@ -60,7 +70,9 @@ namespace mlqs::detail
                                   ? Weighting::uniform
                                   : Weighting::smooth;
 
-    if (settings.max_order > 0 || settings.truncation_tolerance > 0 || method != Method::gmres)
+    plan_plane_cycle();
+    if (settings.max_order > 0 || settings.truncation_tolerance > 0 || method != Method::gmres ||
+        uses_plain_sweeps)
       return;
     // Small pivots also magnify the round-off in the faintest states, so those are dropped.
     if (has_waves && components() == 2)
@@ -73,9 +85,34 @@ namespace mlqs::detail
           (components() == 2 ? 10 : 1);
   }
 
+  void PreconditionerPlan::plan_plane_cycle()
+  {
+    plane_cycle = traits.plane_cycle;
+    plane_cycle.n_threads = settings.n_threads;
+    plane_cycle.symmetric = method != Method::gmres;
+    if (settings.max_order > 0)
+      plane_cycle.order = (settings.max_order + components() - 1) / components();
+    // The cycle has its own rule for contrasts.
+    ProblemTraits without_contrast = traits;
+    without_contrast.contrast = 1;
+    if (method != Method::gmres || without_contrast.needs_double_precision())
+      plane_cycle.precision = Precision::double_precision;
+  }
+
   unsigned int PreconditionerPlan::components() const
   {
-    return kind == Kind::coupled ? 2 : 1;
+    return kind == Kind::coupled && !uses_plain_sweeps ? 2 : 1;
+  }
+
+  bool PreconditionerPlan::uses_time_cycle() const
+  {
+    return traits.structure.in_time && !uses_plain_sweeps &&
+           (kind == Kind::coupled || kind == Kind::schur_factored);
+  }
+
+  bool PreconditionerPlan::is_multigrid() const
+  {
+    return kind != Kind::umfpack && (traits.structure.in_time || traits.grid.dimension == 3);
   }
 
   unsigned int PreconditionerPlan::usual_order() const
@@ -83,6 +120,11 @@ namespace mlqs::detail
     const ProblemStructure &structure = traits.structure;
     const bool is_diffusion = structure.symmetric && structure.coercive;
     unsigned int order = automatic_order(traits.grid.plane(), components());
+
+    // A smoother need not be exact, and the capacity shortens the reach of a step's inverse.
+    if (uses_time_cycle() && structure.coercive)
+      return components() * (structure.symmetric ? 2 : 3) +
+             (traits.needs_double_precision() ? 2 * components() : 0);
 
     // Uniform weighting needs about three times the order for the same accuracy. Convection alone,
     // with no mass matrix to damp it, carries an error through the whole domain.
@@ -109,7 +151,9 @@ namespace mlqs::detail
 
   std::string PreconditionerPlan::name() const
   {
-    return kind == Kind::automatic ? "quasiseparable" : to_string(kind);
+    return uses_plain_sweeps         ? "sweeps"
+           : kind == Kind::automatic ? "quasiseparable"
+                                     : to_string(kind);
   }
 
   bool PreconditionerPlan::works_on_schur_complement() const
@@ -117,8 +161,48 @@ namespace mlqs::detail
     return traits.structure.control && (method == Method::cg || method == Method::minres);
   }
 
-  // The coefficients are fitted to measured sizes.
   double PreconditionerPlan::bytes() const
+  {
+    const auto n_steps = static_cast<double>(traits.n_steps);
+    if (!traits.structure.in_time || kind == Kind::umfpack)
+      return bytes_of_one_factor();
+    if (!uses_time_cycle())
+      return bytes_of_one_factor() * (traits.steps_differ ? n_steps : 1) +
+             bytes_of_one_vector() / 2;
+    // The coarser levels have as many steps as the finest, all together, and two vectors each.
+    return bytes_of_one_factor() *
+               (traits.steps_differ ? 2 * n_steps : 2 * std::log2(n_steps) + 1) +
+           2 * bytes_of_one_vector();
+  }
+
+  double PreconditionerPlan::bytes_of_one_vector() const
+  {
+    return static_cast<double>(sizeof(double) * (traits.structure.control ? 2 : 1) *
+                               traits.grid.n_global_nodes()) *
+           static_cast<double>(traits.n_steps);
+  }
+
+  std::size_t PreconditionerPlan::max_directions() const
+  {
+    // A direction takes two vectors. A cycle needs more directions than a factor, and leaves room.
+    const double bytes_for_basis = is_multigrid() ? 2 * bytes_to_spare : bytes_to_spare;
+    return static_cast<std::size_t>(
+        std::clamp(bytes_for_basis / (2 * bytes_of_one_vector()), 4., 50.));
+  }
+
+  double PreconditionerPlan::vector_bytes() const
+  {
+    const bool is_simple = traits.structure.equal_masses && traits.structure.symmetric;
+    const std::size_t usual_steps = is_multigrid() ? (is_simple ? 8 : 14)
+                                    : kind == Kind::schur_matching || method != Method::gmres ? 10
+                                                                                              : 4;
+    return bytes_of_one_vector() *
+           static_cast<double>(
+               2 + (starts_with_refinement() ? 0 : 2 * std::min(usual_steps, max_directions())));
+  }
+
+  // The coefficients are fitted to measured sizes.
+  double PreconditionerPlan::bytes_of_one_factor() const
   {
     const auto nodes = static_cast<double>(traits.grid.n_global_nodes());
     const ProblemStructure &structure = traits.structure;
@@ -129,12 +213,21 @@ namespace mlqs::detail
     if (kind == Kind::umfpack)
       return umfpack_bytes_a_node(traits) * nodes;
 
+    if (const Grid &grid = traits.grid; grid.dimension == 3)
+      return static_cast<double>(
+          plane_cycle_bytes({grid.plane(), grid.nz, {0, grid.nz}},
+                            kind == Kind::coupled          ? CycleKind::coupled
+                            : kind == Kind::schur_factored ? CycleKind::complex
+                                                           : CycleKind::scalar,
+                            structure.symmetric, traits.planes_differ, plane_cycle));
+
     // Orders that the precision cannot resolve, or that exceed the rank, are not stored.
     const bool is_double = factorization.precision == Precision::double_precision;
     const auto order = static_cast<double>(
         std::min<std::size_t>({factorization.max_order, usual_order() * (is_double ? 4 : 2),
                                components() * std::min(traits.grid.nx, traits.grid.ny)}));
-    const bool has_two_reals = structure.control && kind != Kind::schur_matching;
+    const bool has_two_reals =
+        structure.control && kind != Kind::schur_matching && !uses_plain_sweeps;
     return 19 * order * nodes * (has_two_reals ? 2 : 1) * (is_double ? 2 : 1) *
            (structure.symmetric || kind == Kind::coupled ? 1 : 2);
   }
@@ -146,7 +239,8 @@ namespace mlqs::detail
 
   bool PreconditionerPlan::can_raise_precision() const
   {
-    return uses_line_factorization() && factorization.precision == Precision::single_precision;
+    return uses_line_factorization() && traits.grid.dimension == 2 &&
+           factorization.precision == Precision::single_precision;
   }
 
   bool PreconditionerPlan::can_raise_order() const
@@ -157,7 +251,7 @@ namespace mlqs::detail
         std::max<std::size_t>((std::min(traits.grid.nx, traits.grid.ny) + 1) / 2, 16);
     const double raised_bytes =
         2 * bytes() * std::max(1., factorization.max_order / (4. * usual_order()));
-    return uses_line_factorization() && settings.max_order == 0 &&
+    return uses_line_factorization() && settings.max_order == 0 && traits.grid.dimension == 2 &&
            factorization.max_order < std::min<std::size_t>(exact_order, 256) &&
            (factorization.max_order < 2 * usual_order() || raised_bytes < bytes_to_spare);
   }
@@ -173,14 +267,20 @@ namespace mlqs::detail
 
   bool PreconditionerPlan::starts_with_refinement() const
   {
-    return method == Method::gmres && (kind == Kind::automatic || kind == Kind::schur_factored) &&
+    return method == Method::gmres && !is_multigrid() &&
+           (kind == Kind::automatic || kind == Kind::schur_factored) &&
            factorization.weighting == Weighting::smooth;
   }
 
   unsigned int PreconditionerPlan::expected_steps() const
   {
-    if (!can_raise_precision() && !can_raise_order() && !can_fall_back())
+    if (PreconditionerPlan stronger = *this; stronger.strengthen(0).empty())
       return 0;
+    if (is_multigrid() && !uses_plain_sweeps)
+      return (traits.structure.symmetric ? 30 : 50) *
+             (method == Method::gmres && kind != Kind::schur_matching ? 1 : 4);
+    if (uses_plain_sweeps)
+      return 20;
     // The other combinations take more steps even with an exact factor.
     if (method == Method::gmres && kind != Kind::schur_matching)
       return 8;
@@ -189,6 +289,30 @@ namespace mlqs::detail
 
   std::string PreconditionerPlan::strengthen(unsigned int order_in_use)
   {
+    if (uses_plain_sweeps)
+    {
+      traits.control_gain = HUGE_VAL;
+      const auto progress = factorization.progress;
+      *this = PreconditionerPlan(traits, settings);
+      factorization.progress = progress;
+      return "Changing to multigrid in time.";
+    }
+    if (uses_time_cycle() && time_smoothing_steps == 1 && order_in_use > 0)
+    {
+      time_smoothing_steps = 2;
+      is_strengthened = true;
+      if (settings.max_order == 0)
+        factorization.max_order *= 2;
+      return "Smoothing twice as often in time, and factorising again.";
+    }
+    if (traits.grid.dimension == 3 && uses_line_factorization())
+      if (std::string change = detail::strengthen(plane_cycle, settings.max_order == 0);
+          !change.empty())
+      {
+        is_strengthened = true;
+        return change;
+      }
+
     const bool order_would_help =
         can_raise_order() && (order_in_use == 0 || order_in_use >= factorization.max_order);
     if (can_fall_back() && !order_would_help && !can_raise_precision())
@@ -225,11 +349,17 @@ namespace mlqs::detail
     factorization.max_order = std::max(factorization.max_order, earlier.factorization.max_order);
     factorization.truncation_tolerance =
         std::min(factorization.truncation_tolerance, earlier.factorization.truncation_tolerance);
-    factorization.precision = Precision::double_precision;
+    if (earlier.factorization.precision == Precision::double_precision)
+      factorization.precision = Precision::double_precision;
+    plane_cycle = earlier.plane_cycle;
+    time_smoothing_steps = earlier.time_smoothing_steps;
   }
 
   std::string PreconditionerPlan::advice() const
   {
+    if (traits.grid.dimension == 3 && !traits.structure.coercive && uses_line_factorization())
+      return "In three dimensions the solver is multigrid, which copes with few waves only. On a "
+             "coarse mesh, try 'Preconditioner = umfpack'.";
     if (kind == Kind::umfpack)
       return "The problem is probably singular: check the reaction and the boundary conditions.";
     if (settings.max_order > 0 && kind != Kind::amg)

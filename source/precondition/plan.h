@@ -22,6 +22,13 @@ namespace mlqs::detail
     PreconditionerKind kind;
     FactorizationSettings factorization;
 
+    /// In three dimensions, in the place of `factorization`.
+    PlaneCycleSettings plane_cycle;
+
+    /// In time: sweeps that leave out the control, or else how hard the cycle smooths.
+    bool uses_plain_sweeps = false;
+    unsigned int time_smoothing_steps = 1;
+
     ProblemTraits traits;
     SolverSettings settings;
 
@@ -33,6 +40,14 @@ namespace mlqs::detail
 
     /// What the preconditioner is expected to take, on all ranks together.
     double bytes() const;
+
+    /// The same for the vectors of a usual solve, without the caller's.
+    double vector_bytes() const;
+
+    /// The directions that GMRES keeps before it starts again.
+    std::size_t max_directions() const;
+
+    bool uses_time_cycle() const;
 
     /// Whether the factor is likely to be so accurate that GMRES has nothing to add at first.
     bool starts_with_refinement() const;
@@ -54,6 +69,10 @@ namespace mlqs::detail
   private:
     unsigned int components() const;
     unsigned int usual_order() const;
+    void plan_plane_cycle();
+    double bytes_of_one_factor() const;
+    double bytes_of_one_vector() const;
+    bool is_multigrid() const;
     bool uses_line_factorization() const;
     bool can_raise_precision() const;
     bool can_raise_order() const;

@@ -45,6 +45,24 @@ namespace mlqs::detail
       return method == Method::cg || method == Method::minres;
     }
 
+    /// What has no form for three dimensions, for time or for several ranks.
+    std::string refuse_stack(Method method, Kind kind, const ProblemStructure &structure)
+    {
+      if (structure.distributed && (kind == Kind::amg || kind == Kind::umfpack))
+        return quoted(kind) + " runs on one rank. Use auto, or run without mpirun.";
+      if (structure.dimension == 2 && !structure.in_time)
+        return "";
+      const std::string where = structure.dimension == 3 ? " in three dimensions" : " in time";
+      if (kind == Kind::schur_formed)
+        return quoted(kind) + " has no form" + where + ". Use auto.";
+      if (method == Method::direct && kind != Kind::umfpack)
+        return quoted(method) + " needs a factor of the whole system, and there is none" + where +
+               ". Use auto, or on a coarse mesh 'Preconditioner = umfpack'.";
+      if (structure.in_time && structure.control && needs_definiteness(method))
+        return quoted(method) + " is for steady control problems. Use gmres or auto.";
+      return "";
+    }
+
     std::string refuse_forward(Method method, Kind kind, const ProblemStructure &structure)
     {
       if (is_schur(kind) || kind == Kind::coupled)
@@ -85,6 +103,8 @@ namespace mlqs::detail
   {
     const Method method = settings.method;
     const Kind kind = settings.preconditioner;
+    if (std::string reason = refuse_stack(method, kind, structure); !reason.empty())
+      return reason;
     std::string reason = structure.control ? refuse_control(method, kind, structure)
                                            : refuse_forward(method, kind, structure);
     if (reason.empty() && method == Method::direct &&

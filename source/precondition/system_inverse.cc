@@ -5,6 +5,8 @@
 #include "precondition/factors.h"
 #include "precondition/formed_schur.h"
 #include "precondition/schur_complement.h"
+#include "precondition/sweeps.h"
+#include "stack/time_cycle.h"
 
 namespace mlqs::detail
 {
@@ -19,61 +21,37 @@ namespace mlqs::detail
       return [&plan](const SharedMatrix &matrix) { return factorize_scalar(matrix, plan); };
     }
 
-    /**
-     * Solves for u, then for mu with the product s Mo u taken off its right-hand side.
-     *
-     * PRESB first adds the adjoint's rows to the state's, if `state_shift` is not zero. Its first
-     * solve then gives u less that multiple of mu.
-     */
-    ApproximateInverse solve_in_turn(const BalancedOperator &system,
-                                     const ApproximateInverse &first,
-                                     const ApproximateInverse &second,
-                                     double state_shift)
-    {
-      const std::size_t n = system.grid.n_nodes();
-      const auto apply =
-          [=, s = system.s, nx = system.grid.nx, lines = system.lines(),
-           n_threads = system.n_threads,
-           mass = system.diagonal_block(0).observation_mass](const double *source, double *result)
-      {
-        const auto for_each_node = [&](const auto &visit)
-        {
-          lines.for_each(
-              [&](std::size_t line)
-              {
-                for (std::size_t node = line * nx; node < (line + 1) * nx; ++node)
-                  visit(node);
-              });
-        };
-        WorkVector work(3 * n);
-        double *const data = work.data();
-        double *const state = data + n;
-        double *const adjoint = state + n;
-        for_each_node([=](std::size_t i)
-                      { data[i] = source[2 * i] + std::abs(state_shift) * source[2 * i + 1]; });
-        first.apply(data, state);
-        for_each_node([=](std::size_t i) { data[i] = source[2 * i + 1]; });
-        mass->vmult_add(data, state, -s, n_threads);
-        second.apply(data, adjoint);
-        for_each_node(
-            [=](std::size_t i)
-            {
-              result[2 * i] = state[i] + state_shift * adjoint[i];
-              result[2 * i + 1] = adjoint[i];
-            });
-      };
-      return {apply, {}, std::max(first.max_order, second.max_order), first.bytes + second.bytes};
-    }
-
     /// Without a free control the system is block triangular, and a factor of K alone inverts it.
     ApproximateInverse triangular_inverse(const BalancedOperator &system, PreconditionerPlan plan)
     {
       const unsigned int order_of_both = plan.factorization.max_order;
       plan.factorization.max_order = (order_of_both + 1) / 2;
-      const ApproximateInverse factor = factorize_scalar(system.diagonal_block(0).stiffness, plan);
-      ApproximateInverse inverse = solve_in_turn(system, factor, {factor.apply_transposed, {}}, 0);
-      inverse.max_order = std::min(2 * factor.max_order, order_of_both);
+      ApproximateInverse inverse = invert_without_control(system, scalar_inverter(plan));
+      inverse.max_order = std::min(2 * inverse.max_order, order_of_both);
       return inverse;
+    }
+
+    ApproximateInverse time_cycle(const BalancedOperator &system, const PreconditionerPlan &plan)
+    {
+      // In two dimensions each thread takes steps of its own. In three they share each step.
+      const bool by_steps = system.grid.dimension == 2;
+      PreconditionerPlan of_step = plan;
+      of_step.factorization.n_threads = 1;
+      of_step.factorization.progress = {};
+      PreconditionerPlan of_complex_step = of_step;
+      if (plan.kind == Kind::coupled)
+        of_complex_step.factorization.max_order = (plan.factorization.max_order + 1) / 2;
+
+      const auto invert_step = [&](const StepMatrices &block)
+      {
+        return block.stiffness->symmetric && block.observation_mass == block.control_mass &&
+                       plan.settings.preconditioner != Kind::coupled
+                   ? factorize_complex(block, system.s, of_complex_step)
+                   : factorize_coupled(block, system.s, of_step);
+      };
+      return make_time_cycle(
+          system.shared_from_this(),
+          {invert_step, by_steps ? system.n_threads : 1, plan.time_smoothing_steps});
     }
 
     /// Reduces to S, applies its approximate inverse, and recovers the state.
@@ -142,20 +120,6 @@ namespace mlqs::detail
     }
   } // namespace
 
-  ApproximateInverse presb(const BalancedOperator &system, const Inverter &invert)
-  {
-    const auto &[k, mo, mc, no_capacity, none_before] = system.diagonal_block(0);
-    if (system.n_fields() == 1)
-      return invert(k);
-
-    // The form for a symmetric K keeps K on the diagonal, the other one the mass matrices.
-    const ApproximateInverse first = invert(combine(1, *k, system.s, k->symmetric ? *mo : *mc));
-    ApproximateInverse second{first.apply_transposed, {}, 0, 0};
-    if (mo != mc || !second.apply)
-      second = invert(combine(1, k->transposed(), system.s, k->symmetric ? *mc : *mo));
-    return solve_in_turn(system, first, second, k->symmetric ? -1 : 1);
-  }
-
   ApproximateInverse matching_schur_inverse(const BalancedOperator &system, const Inverter &invert)
   {
     const SharedMatrix &mass = system.diagonal_block(0).observation_mass;
@@ -174,15 +138,19 @@ namespace mlqs::detail
 
   ApproximateInverse invert_system(const BalancedOperator &system, const PreconditionerPlan &plan)
   {
-    const StepMatrices &matrices = system.diagonal_block(0);
+    if (plan.uses_plain_sweeps)
+      return invert_without_control(system, scalar_inverter(plan));
+    if (plan.uses_time_cycle())
+      return time_cycle(system, plan);
     switch (plan.kind)
     {
     case Kind::schur_factored:
-      return factorize_complex(matrices, system.s, plan);
+      return factorize_complex(system.diagonal_block(0), system.s, plan);
     case Kind::coupled:
-      return plan.factorization.weighting == Weighting::smooth && matrices.control_mass->is_zero()
+      return plan.factorization.weighting == Weighting::smooth &&
+                     system.diagonal_block(0).control_mass->is_zero()
                  ? triangular_inverse(system, plan)
-                 : factorize_coupled(matrices, system.s, plan);
+                 : factorize_coupled(system.diagonal_block(0), system.s, plan);
     case Kind::schur_formed:
       return block_elimination(system, plan);
     case Kind::umfpack:

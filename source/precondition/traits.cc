@@ -1,5 +1,8 @@
 #include "precondition/traits.h"
 
+#include <mlqs/exceptions.h>
+#include <mlqs/factor/line_factorization.h>
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -168,6 +171,47 @@ namespace mlqs::detail
                            std::abs(piece.diagonal));
       return loosest;
     }
+
+    /// The response to a constant control, over the whole time span, stands for the strongest.
+    double find_control_gain(const BalancedOperator &system)
+    try
+    {
+      const std::vector<StepMatrices> &steps = system.matrices.steps;
+      const StepMatrices &middle = steps[steps.size() / 2];
+      const std::size_t n = system.grid.n_nodes();
+      const auto square = [n](const GridMatrix &matrix, const std::vector<double> &vector)
+      {
+        std::vector<double> product(n);
+        matrix.vmult(product.data(), vector.data());
+        return dot(product.data(), vector.data(), n);
+      };
+
+      const std::vector<double> ones(n, 1);
+      std::vector<double> response(n);
+      for (const StepMatrices *step : {&steps.front(), &middle, &steps.back()})
+        step->control_mass->vmult_add(response.data(), ones.data(), 1. / 3);
+      const double control = dot(response.data(), ones.data(), n);
+      const SharedMatrix decay =
+          combine(1, *middle.stiffness, 1.5 / static_cast<double>(steps.size()), *middle.capacity);
+      LineFactorization<double>(decay->stencil()).solve(response.data(), response.data());
+
+      // What is observed in one step alone is damped for just that long.
+      double at_one_time = 0;
+      for (std::size_t k = 0; k < steps.size(); ++k)
+        if (steps[k].observation_mass != middle.observation_mass &&
+            (k == 0 || steps[k].observation_mass != steps[k - 1].observation_mass))
+          at_one_time = std::max(at_one_time, square(*steps[k].observation_mass, response));
+      const double decay_a_step =
+          std::min(1., square(*decay, response) / square(*middle.capacity, response) / 2);
+      return control == 0 ? 0
+                          : system.s * std::sqrt((square(*middle.observation_mass, response) +
+                                                  decay_a_step * at_one_time) /
+                                                 control);
+    }
+    catch (const SingularPivot &)
+    {
+      return HUGE_VAL;
+    }
   } // namespace
 
   bool is_detached(const GridMatrix &matrix, std::size_t line, std::size_t i)
@@ -198,6 +242,22 @@ namespace mlqs::detail
         traits.contrast = std::max(traits.contrast, find_contrast(*block.stiffness));
         traits.anchoring = std::min(traits.anchoring, find_anchoring(block, system.s));
       }
+    traits.n_steps = system.matrices.n_steps;
+    traits.steps_differ = system.matrices.ranks().any(
+        system.n_steps() > 2 &&
+        (system.diagonal_block(0).stiffness != system.diagonal_block(1).stiffness ||
+         system.diagonal_block(0).control_mass != system.diagonal_block(1).control_mass));
+    if (system.grid.dimension == 3)
+    {
+      const bool is_complex = structure.symmetric && structure.equal_masses;
+      traits.plane_cycle = choose_plane_cycle(*system.diagonal_block(0).stiffness,
+                                              !structure.control ? CycleKind::scalar
+                                              : is_complex       ? CycleKind::complex
+                                                                 : CycleKind::coupled,
+                                              structure.coercive);
+    }
+    else if (structure.in_time && structure.coercive && !structure.distributed)
+      traits.control_gain = find_control_gain(system);
     traits.contrast = system.matrices.ranks().largest(traits.contrast);
     traits.anchoring = -system.matrices.ranks().largest(-traits.anchoring);
     return traits;

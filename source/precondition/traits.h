@@ -2,6 +2,9 @@
 
 #include "grid/balanced_operator.h"
 #include "precondition/problem_structure.h"
+#include "stack/plane_cycle.h"
+
+#include <cmath>
 
 namespace mlqs::detail
 {
@@ -18,6 +21,18 @@ namespace mlqs::detail
     /// How firmly the loosest piece of the domain is held: the energy of a constant on it, over the
     /// sum of its diagonal entries. Dirichlet sides give about one over the nodes on a side.
     double anchoring = 1;
+
+    /// Of a control problem in time. Each step has a factor of its own if they differ.
+    std::size_t n_steps = 1;
+    bool steps_differ = false;
+
+    /// In time: s times the norm of the map from control to observation, where it is known. Below
+    /// about one, the control hardly couples the state to the adjoint.
+    double control_gain = HUGE_VAL;
+
+    /// In three dimensions: what a look at K suggests, and whether K varies across the planes.
+    PlaneCycleSettings plane_cycle{};
+    bool planes_differ = true;
 
     /// Single precision loses the small sums of a row that hold such a piece, or a well-conducting
     /// region in a poor one.

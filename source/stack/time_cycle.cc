@@ -1,0 +1,305 @@
+#include "stack/time_cycle.h"
+
+#include <mlqs/exceptions.h>
+
+#include "grid/work_vector.h"
+#include "stack/joined_steps.h"
+#include "stack/v_cycle.h"
+
+#include <algorithm>
+
+namespace mlqs::detail
+{
+  namespace
+  {
+    /// A thread sweeps over at least this many steps: between threads, the smoother is Jacobi's.
+    constexpr std::size_t steps_worth_a_thread = 2;
+
+    class TimeLevel
+    {
+    public:
+      /// The finest level works in the caller's vectors.
+      TimeLevel(std::shared_ptr<const BalancedOperator> matrix,
+                const TimeCycleSettings &settings,
+                bool is_finest)
+          : system(std::move(matrix))
+          , own(system->matrices.own_steps)
+          , size(system->step_size())
+          , n_smoothing_steps(settings.n_smoothing_steps)
+          , n_parts(
+                std::clamp<std::size_t>(own.size() / steps_worth_a_thread, 1, settings.n_threads))
+          , halo(system->matrices.step_ranks->connect(
+                own, system->matrices.n_steps, size * sizeof(double)))
+          , vectors(is_finest ? 0 : 2 * system->size())
+          , spare_steps(3 * n_parts * size)
+          , b(vectors.data())
+          , x(vectors.data() + (is_finest ? 0 : system->size()))
+      {
+        // With one step a rank, a sweep is a Jacobi step, which smooths only if it is damped.
+        const std::size_t n_steps = system->matrices.n_steps;
+        damping = n_steps > 1 && n_steps < 2 * system->matrices.step_ranks->size() ? 0.6 : 1;
+        invert_steps(settings);
+      }
+
+      void smooth_before()
+      {
+        for (unsigned int round = 0; round < n_smoothing_steps; ++round)
+          sweep(true, round == 0);
+      }
+
+      void smooth_after()
+      {
+        for (unsigned int round = 0; round < n_smoothing_steps; ++round)
+          sweep(false, false);
+      }
+
+      void solve_coarsest() { smooth_before(); }
+
+      void restrict_residual(TimeLevel &coarser)
+      {
+        // The first step may be the second of a pair that the rank before holds.
+        copy_neighbours();
+        double *const for_rank_before = work(0);
+        if (own.begin % 2 == 1 && !own.empty())
+          defect(0, before_part(0), own.size() > 1 ? step(1) : after_part(n_parts - 1),
+                 for_rank_before);
+        double *const sums = coarser.vectors.data();
+        const auto restrict_to = [&](std::size_t joined, double *space)
+        {
+          const std::size_t first = 2 * (coarser.own.begin + joined) - own.begin;
+          for (std::size_t k = first; k < std::min(first + 2, own.size()); ++k)
+          {
+            double *const sum = sums + joined * size;
+            defect(k, k > 0 ? step(k - 1) : before_part(0),
+                   k + 1 < own.size() ? step(k + 1) : after_part(n_parts - 1),
+                   k == first ? sum : space);
+            if (k > first)
+              add_multiple(sum, 1, space, size);
+          }
+        };
+        halo->exchange(for_rank_before, for_rank_before, coarser.before_part(0),
+                       coarser.after_part(0));
+        run_tasks(n_parts,
+                  [&](unsigned int part)
+                  {
+                    const Range joined = Range{0, coarser.own.size()}.part(part, n_parts);
+                    for (std::size_t j = joined.begin; j < joined.end; ++j)
+                      restrict_to(j, work(part));
+                  });
+        if (holds_half_a_pair())
+          add_multiple(sums + (coarser.own.size() - 1) * size, 1, coarser.after_part(0), size);
+      }
+
+      /// u belongs to the end of a step and mu to its start, and both are linear in between.
+      void add_correction(TimeLevel &coarser)
+      {
+        coarser.copy_neighbours();
+        double *const for_rank_after = work(0);
+        std::fill_n(for_rank_after, holds_half_a_pair() ? size : 0, 0.0);
+        for_each_part({0, coarser.own.size()}, n_parts,
+                      [&](Range joined)
+                      {
+                        for (std::size_t j = joined.begin; j < joined.end; ++j)
+                        {
+                          const std::size_t index = coarser.own.begin + j;
+                          const std::size_t k = 2 * index - own.begin;
+                          const double *const here = coarser.step(j);
+                          if (2 * index + 1 == system->matrices.n_steps)
+                          {
+                            add_multiple(step(k), 1, here, size);
+                            continue;
+                          }
+                          const double *const before = index == 0 ? nullptr
+                                                       : j > 0    ? coarser.step(j - 1)
+                                                                  : coarser.before_part(0);
+                          const double *const after = index + 1 == coarser.system->matrices.n_steps
+                                                          ? nullptr
+                                                      : j + 1 < coarser.own.size()
+                                                          ? coarser.step(j + 1)
+                                                          : coarser.after_part(coarser.n_parts - 1);
+                          interpolate(before, here, after, step(k),
+                                      k + 1 < own.size() ? step(k + 1) : for_rank_after);
+                        }
+                      });
+        halo->exchange(for_rank_after, for_rank_after, before_part(0), after_part(0));
+        if (own.begin % 2 == 1 && !own.empty())
+          add_multiple(step(0), 1, before_part(0), size);
+      }
+
+      const std::shared_ptr<const BalancedOperator> system;
+      unsigned int max_order = 0;
+      std::size_t bytes = 0;
+
+      void work_on(const double *source, double *result)
+      {
+        b = source;
+        x = result;
+      }
+
+    private:
+      double *step(std::size_t k) const { return x + k * size; }
+
+      /// Each thread's copies of the steps around its part, and its space for one more.
+      double *before_part(std::size_t part) { return spare_steps.data() + 3 * part * size; }
+      double *after_part(std::size_t part) { return before_part(part) + size; }
+      double *work(std::size_t part) { return before_part(part) + 2 * size; }
+
+      Range steps_of(std::size_t part) const { return Range{0, own.size()}.part(part, n_parts); }
+      bool holds_half_a_pair() const
+      {
+        return !own.empty() && own.end % 2 == 1 && own.end < system->matrices.n_steps;
+      }
+
+      void invert_steps(const TimeCycleSettings &settings)
+      {
+        std::vector<std::size_t> distinct;
+        for (std::size_t k = 0; k < own.size(); ++k)
+        {
+          const auto equals = [&](std::size_t other)
+          {
+            const StepMatrices &a = system->diagonal_block(k);
+            const StepMatrices &c = system->diagonal_block(other);
+            return a.stiffness == c.stiffness && a.observation_mass == c.observation_mass &&
+                   a.control_mass == c.control_mass;
+          };
+          inverse_of_step.push_back(std::find_if(distinct.begin(), distinct.end(), equals) -
+                                    distinct.begin());
+          if (inverse_of_step.back() == distinct.size())
+            distinct.push_back(k);
+        }
+
+        inverses.resize(distinct.size());
+        std::string failure;
+        try
+        {
+          for_each_part({0, distinct.size()}, settings.n_threads,
+                        [&](Range part)
+                        {
+                          for (std::size_t i = part.begin; i < part.end; ++i)
+                            inverses[i] = settings.invert_step(system->diagonal_block(distinct[i]));
+                        });
+        }
+        catch (const SingularPivot &error)
+        {
+          failure = error.what();
+        }
+        for (const std::string &of_rank : system->matrices.step_ranks->gather(failure))
+          if (!of_rank.empty())
+            throw SingularPivot(of_rank);
+        for (const ApproximateInverse &inverse : inverses)
+        {
+          max_order = std::max(max_order, inverse.max_order);
+          bytes += inverse.bytes;
+        }
+      }
+
+      /// Fetches the steps around this rank's.
+      void copy_neighbours()
+      {
+        halo->exchange(x, step(own.empty() ? 0 : own.size() - 1), before_part(0),
+                       after_part(n_parts - 1));
+      }
+
+      void defect(std::size_t k, const double *before, const double *after, double *result) const
+      {
+        system->step_defect(k, b + k * size, before, step(k), after, n_parts == 1, result);
+      }
+
+      /// Gauss-Seidel within each thread's part, and Jacobi between the parts and the ranks.
+      void sweep(bool forwards, bool from_zero)
+      {
+        if (!from_zero)
+        {
+          copy_neighbours();
+          for (std::size_t part = 1; part < n_parts; ++part)
+          {
+            std::copy_n(step(steps_of(part).begin - 1), size, before_part(part));
+            std::copy_n(step(steps_of(part).begin), size, after_part(part - 1));
+          }
+        }
+        run_tasks(n_parts,
+                  [&](unsigned int part)
+                  {
+                    const Range steps = steps_of(part);
+                    for (std::size_t count = 0; count < steps.size(); ++count)
+                    {
+                      const std::size_t k = forwards ? steps.begin + count : steps.end - 1 - count;
+                      const LinearMap &solve = inverses[inverse_of_step[k]].apply;
+                      if (from_zero)
+                      {
+                        system->step_defect(k, b + k * size, count > 0 ? step(k - 1) : nullptr,
+                                            nullptr, nullptr, n_parts == 1, step(k));
+                        solve(step(k), step(k));
+                        if (damping != 1)
+                          add_multiple(step(k), damping - 1, step(k), size);
+                        continue;
+                      }
+                      defect(k, k > steps.begin ? step(k - 1) : before_part(part),
+                             k + 1 < steps.end ? step(k + 1) : after_part(part), work(part));
+                      solve(work(part), work(part));
+                      add_multiple(step(k), damping, work(part), size);
+                    }
+                  });
+      }
+
+      /// A null step lies beyond the ends of time, where the correction is zero.
+      void interpolate(const double *before,
+                       const double *here,
+                       const double *after,
+                       double *first,
+                       double *second) const
+      {
+        const double share_before = before ? 0.5 : 0;
+        const double share_after = after ? 0.5 : 0;
+        before = before ? before : here;
+        after = after ? after : here;
+#pragma omp simd
+        for (std::size_t i = 0; i < size; i += 2)
+        {
+          first[i] += 0.5 * here[i] + share_before * before[i];
+          first[i + 1] += here[i + 1];
+          second[i] += here[i];
+          second[i + 1] += 0.5 * here[i + 1] + share_after * after[i + 1];
+        }
+      }
+
+      const Range own;
+      const std::size_t size;
+      const unsigned int n_smoothing_steps;
+      const unsigned int n_parts;
+      const std::unique_ptr<Halo> halo;
+      WorkVector vectors;
+      WorkVector spare_steps;
+      const double *b;
+      double *x;
+      double damping;
+      std::vector<ApproximateInverse> inverses;
+      std::vector<std::size_t> inverse_of_step;
+    };
+  } // namespace
+
+  ApproximateInverse make_time_cycle(const std::shared_ptr<const BalancedOperator> &system,
+                                     const TimeCycleSettings &settings)
+  {
+    std::vector<std::shared_ptr<TimeLevel>> levels{
+        std::make_shared<TimeLevel>(system, settings, true)};
+    while (levels.back()->system->matrices.n_steps > 1)
+      levels.push_back(std::make_shared<TimeLevel>(
+          std::make_shared<BalancedOperator>(join_steps(levels.back()->system->matrices), system->s,
+                                             system->n_threads),
+          settings, false));
+
+    ApproximateInverse cycle;
+    cycle.apply = [levels](const double *source, double *result)
+    {
+      levels[0]->work_on(source, result);
+      v_cycle(levels);
+    };
+    for (const auto &level : levels)
+    {
+      cycle.max_order = std::max(cycle.max_order, level->max_order);
+      cycle.bytes += level->bytes;
+    }
+    return cycle;
+  }
+} // namespace mlqs::detail
