@@ -215,6 +215,7 @@ namespace
         {"a,b,c\n0,0,1\n1,0,2\n", {"data.csv:1:", "x,y,value"}},
         {"0,0,1,5\n1,0,2,6\n0,1,3,7\n1,1,4,8\n", {"data.csv:1:", "x,y,value"}},
         {",0,1,2,3\n0,5,5,5,5\n1,6,6,6,6\n", {"data.csv:1:", "first row and column"}},
+        {"1,2,3,4,5\n1,,3,4,5\n", {"data.csv:2:", "NaN for a gap"}},
         {"1 2 3 4 5\n1 2 3 4\n1 2 3 4 5\n", {"data.csv:2:", "NaN for a gap"}},
         {"x,y,t,value\n0,0,0,1\n1,1,0,1\n0,0,1,2\n", {"data.csv:4:", "End time"}},
         {"x,y,z,value\n0,0,0,1\n1,1,0,1\n0,0,1,2\n", {"data.csv:4:", "Dimension = 3"}},

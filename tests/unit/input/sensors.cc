@@ -59,6 +59,7 @@ namespace
     EXPECT_TRUE(mentions(refusal(steady, {"Dimension = 3"}), {"column z"}));
     EXPECT_TRUE(mentions(refusal("x,y,value,weight\n0,0,1,-1", {}), {"s.csv:2:", "negative"}));
     EXPECT_TRUE(mentions(refusal("x,y,a,b\n0,0,1,1", {}), {"'value'", "give that name"}));
+    EXPECT_TRUE(mentions(refusal("name,x,y,T\nA,0,0,1\nTotal,0,0,1", {}), {"s.csv:3:", "remove"}));
     EXPECT_TRUE(mentions(refusal("0,0,1,1", {}), {"x,y,value"}));
   }
 } // namespace
