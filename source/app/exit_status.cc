@@ -16,13 +16,23 @@ namespace mlqs::detail
     ExitStatus report(std::string_view message, ExitStatus status)
     {
       std::cerr << "mlqs: error: " << message << std::endl;
-      // Short of address space, OpenBLAS's threads never finish starting, and exit() waits for
-      // them.
-      if (status == system_failure)
-        std::_Exit(status);
       return status;
     }
   } // namespace
+
+  bool is_singularity(const std::exception &error)
+  {
+    return dynamic_cast<const SingularProblem *>(&error) ||
+           dynamic_cast<const SingularPivot *>(&error);
+  }
+
+  ExitStatus end_with(ExitStatus status)
+  {
+    // Short of address space, OpenBLAS's threads never finish starting, and exit() waits for them.
+    if (status == system_failure)
+      std::_Exit(status);
+    return status;
+  }
 
   ExitStatus report_current_exception()
   {
@@ -38,10 +48,6 @@ namespace mlqs::detail
     {
       return report(error.what(), bad_input);
     }
-    catch (const SingularProblem &error)
-    {
-      return report(error.what(), not_converged);
-    }
     catch (const std::bad_alloc &)
     {
       return report("out of memory; lower Mesh/Cells, or allow the run more memory",
@@ -55,7 +61,7 @@ namespace mlqs::detail
     }
     catch (const std::exception &error)
     {
-      return report(error.what(), system_failure);
+      return report(error.what(), is_singularity(error) ? not_converged : system_failure);
     }
     catch (...)
     {

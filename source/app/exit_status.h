@@ -1,5 +1,7 @@
 #pragma once
 
+#include <exception>
+
 namespace mlqs::detail
 {
   enum ExitStatus
@@ -10,7 +12,12 @@ namespace mlqs::detail
     not_converged = 3
   };
 
-  /// Prints the exception that is being handled, without a stack trace. A system failure ends the
-  /// process at once.
+  /// The error says that the problem has no unique solution.
+  bool is_singularity(const std::exception &error);
+
+  /// Prints the exception that is being handled, without a stack trace.
   ExitStatus report_current_exception();
+
+  /// Returns the status for main() to return, but ends the process at once after a system failure.
+  ExitStatus end_with(ExitStatus status);
 } // namespace mlqs::detail

@@ -6,6 +6,9 @@
 #include "base/text.h"
 #include "input/case_reader.h"
 #include "input/parameters.h"
+#include "input/text_file.h"
+#include "problem/input_limits.h"
+#include "solve/simulation.h"
 
 namespace mlqs::detail
 {
@@ -19,12 +22,15 @@ namespace mlqs::detail
 
   } // namespace
 
-  Input read_input(const CommandLine &command_line)
+  Input read_input(const CommandLine &command_line, const Ranks &all)
   {
     Input input;
     ReadingRecord record;
     ParameterText text(record);
-    text.read_file(command_line.case_file);
+    // Standard input reaches the first rank alone.
+    const std::filesystem::path &file = command_line.case_file;
+    text.read(all.gather(all.rank() == 0 ? read_bytes(file, limits::parameter_bytes, "") : "")[0],
+              file);
     for (const std::string &assignment : command_line.assignments)
       text.set(assignment);
 
@@ -38,7 +44,15 @@ namespace mlqs::detail
       directory = *command_line.output;
     else if (directory.empty())
       directory = default_directory(command_line.case_file);
-    input.problem.solver.n_threads = command_line.threads.value_or(default_thread_count());
+    all.total(0); // A rank that cannot read the data must not find the others gone.
+    input.ranks = is_shared_by_ranks(input.problem) ? &all : &Ranks::alone();
+    if (input.ranks->size() < all.size())
+      record.notes.emplace_back(
+          "Ranks",
+          "This case runs on one rank of the " + std::to_string(all.size()) +
+              ": ranks share only 3D cases, and in 2D the time steps of a control that is a field");
+    input.problem.solver.n_threads =
+        command_line.threads.value_or(default_thread_count(*input.ranks));
 
     record.effective_values["Output/Directory"] = directory.string();
     for (const auto &[path, value] : record.effective_values)
@@ -50,7 +64,7 @@ namespace mlqs::detail
                          std::string(effective_parameters_heading) +
                              " Running this file gives the same result.\n" +
                              parameters.values_as_prm(),
-                         estimate_memory(input.problem),
+                         estimate_memory(input.problem, input.ranks->size()),
                          peak_memory_bytes};
     return input;
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "app/command_line.h"
+#include "base/ranks.h"
 #include "output/run_description.h"
 
 namespace mlqs::detail
@@ -11,10 +12,12 @@ namespace mlqs::detail
     /// With its output directory and its number of threads decided.
     Case problem;
     RunDescription description;
+    /// Those that solve the case: all, or each alone if it cannot be shared.
+    const Ranks *ranks = nullptr;
   };
 
-  /// Reads the case file, then applies the command line. Throws InputError.
-  Input read_input(const CommandLine &command_line);
+  /// Reads the case file, then applies the command line. Throws InputError. Collective.
+  Input read_input(const CommandLine &command_line, const Ranks &all);
 
   /// What --help, --version or --print-parameters prints, or nothing if a case is to be run.
   std::optional<std::string> requested_information(const CommandLine &command_line);

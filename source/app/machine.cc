@@ -4,8 +4,10 @@
 
 #include <sched.h>
 #include <sys/resource.h>
+#include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <fstream>
 #include <thread>
@@ -55,6 +57,19 @@ namespace mlqs::detail
           directories.push_back(directories.back() / part);
       }
       return directories;
+    }
+
+    std::string host_name()
+    {
+      std::array<char, 256> name{};
+      gethostname(name.data(), name.size() - 1);
+      return name.data();
+    }
+
+    unsigned int count_equal(const Ranks &ranks, const std::string &own)
+    {
+      const std::vector<std::string> all = ranks.gather(own);
+      return static_cast<unsigned int>(std::count(all.begin(), all.end(), own));
     }
 
     void narrow(MemoryRoom &room, double bytes, const std::string &source)
@@ -117,12 +132,23 @@ namespace mlqs::detail
     return static_cast<unsigned int>(std::max(cores, 1.));
   }
 
-  unsigned int default_thread_count()
+  unsigned int ranks_on_this_machine(const Ranks &ranks)
   {
+    return count_equal(ranks, host_name());
+  }
+
+  unsigned int default_thread_count(const Ranks &ranks)
+  {
+    cpu_set_t mask{};
+    sched_getaffinity(0, sizeof(mask), &mask);
+    const unsigned int n_sharing =
+        count_equal(ranks, host_name().append(reinterpret_cast<const char *>(&mask), sizeof(mask)));
+
     // A list such as "4,2" is for nested teams, of which the first is the outermost.
     const char *const setting = std::getenv("OMP_NUM_THREADS");
     const double count = to_number(split(setting ? setting : "", ",")[0]).value_or(0);
-    return count >= 1 && count <= 4096 ? static_cast<unsigned int>(count) : available_cores();
+    return count >= 1 && count <= 4096 ? static_cast<unsigned int>(count)
+                                       : std::max(available_cores() / n_sharing, 1U);
   }
 
   std::size_t peak_memory_bytes()

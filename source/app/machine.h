@@ -1,5 +1,7 @@
 #pragma once
 
+#include "base/ranks.h"
+
 #include <filesystem>
 #include <limits>
 #include <string>
@@ -23,8 +25,12 @@ namespace mlqs::detail
   /// By the affinity mask and the CPU quota of the control groups.
   unsigned int available_cores(const std::filesystem::path &root = "/");
 
-  /// OMP_NUM_THREADS if that is set, as batch systems do, and else the available cores.
-  unsigned int default_thread_count();
+  /// How many of the ranks run on this machine. Collective.
+  unsigned int ranks_on_this_machine(const Ranks &ranks);
+
+  /// OMP_NUM_THREADS if that is set, as batch systems do, and else this rank's share of the
+  /// available cores. Collective.
+  unsigned int default_thread_count(const Ranks &ranks);
 
   /// The largest resident size of this process so far.
   std::size_t peak_memory_bytes();

@@ -5,6 +5,7 @@
 #include "base/failures.h"
 #include "output/results.h"
 #include "output/signals.h"
+#include "precondition/mpi_ranks.h"
 #include "solve/simulation.h"
 
 #include <iostream>
@@ -13,55 +14,69 @@ namespace
 {
   using namespace mlqs::detail;
 
-  void solve(const Case &problem, Log &log, Results &results)
+  /// A singular problem gets its summary, unless other ranks may not know of it.
+  void solve(const Case &problem, Log &log, Results &results, const Ranks &ranks)
   try
   {
     results.begin_assembly();
-    Simulation simulation(problem, log);
+    Simulation simulation(problem, log, ranks);
     results.end_assembly();
     while (!results.is_finished())
       results.end_solve(simulation.nodes(), simulation.solve(results.begin_solve(), results));
   }
-  catch (const SingularProblem &error)
+  catch (const mlqs::Error &error)
   {
-    results.end_solve(error);
-  }
-  catch (const mlqs::SingularPivot &error)
-  {
+    if (!is_singularity(error) || ranks.size() > 1)
+      throw;
     results.end_solve(error);
   }
 
-  ExitStatus run(const CommandLine &command_line)
+  ExitStatus run(const CommandLine &command_line, const Input &input, const Stopwatch &clock)
   {
-    const Stopwatch clock;
-    const Input input = read_input(command_line);
-    Log log(command_line.quiet);
-    report_case(log, input.problem, input.description, 1);
-    refuse_if_too_large(input.problem);
+    const Ranks &ranks = *input.ranks;
+    Log log(command_line.quiet, ranks);
+    report_case(log, input.problem, input.description, ranks.size());
+    refuse_if_too_large(input.problem, ranks);
     limit_threads(input.problem.solver.n_threads);
-    Results results(input.problem, input.description, log, clock);
+    Results results(input.problem, input.description, log, clock, ranks);
 
     if (command_line.action == CommandLine::Action::validate)
     {
-      validate(input.problem, log);
+      validate(input.problem, log, ranks);
+      log.gather_warnings();
       log.note("The case is valid.");
     }
     else
-      solve(input.problem, log, results);
+      solve(input.problem, log, results, ranks);
     return results.has_failed() ? not_converged : success;
   }
 } // namespace
 
 int main(int argc, char **argv)
-try
 {
+  const Stopwatch clock;
   protect_results_from_signals();
-  const CommandLine command_line = parse_command_line({argv + 1, argv + argc});
-  if (const std::optional<std::string> text = requested_information(command_line))
-    return std::cout << *text << std::flush ? success : system_failure;
-  return run(command_line);
-}
-catch (...)
-{
-  return report_current_exception();
+  // Those that end together if one of them fails.
+  const Ranks *ranks = &Ranks::alone();
+  try
+  {
+    if (was_launched_by_mpi())
+    {
+      end_silently_on_signals();
+      ranks = &start_mpi();
+    }
+    const bool is_first = ranks->rank() == 0;
+    const CommandLine command_line = parse_command_line({argv + 1, argv + argc});
+    if (const std::optional<std::string> text = requested_information(command_line))
+      return std::cout << (is_first ? *text : "") << std::flush ? success : system_failure;
+
+    const Input input = read_input(command_line, *ranks);
+    ranks = input.ranks;
+    return is_first || ranks->size() > 1 ? run(command_line, input, clock) : success;
+  }
+  catch (...)
+  {
+    return ranks->size() > 1 ? fail_on_all_ranks(report_current_exception)
+                             : end_with(report_current_exception());
+  }
 }

@@ -9,91 +9,202 @@
 #include <algorithm>
 #include <cmath>
 
-// The coefficients are fitted to the peak resident size of runs. doc/errors.md gives their
+// The counts of vectors are fitted to the peak resident size of runs. doc/errors.md gives their
 // accuracy.
 namespace mlqs::detail
 {
   namespace
   {
-    using Kind = PreconditionerKind;
-
-    /// The mesh, the sparse matrices, the solution and the vectors of a few iterations.
-    double bytes_per_node_without_factor(const Case &problem)
+    /// Along what the entries of a matrix change. Equal lines and equal steps are stored once.
+    struct Variation
     {
-      if (!problem.is_control)
-        return 220;
-      const SolverSettings &solver = problem.solver;
-      const bool keeps_many_vectors = solver.method == Method::cg ||
-                                      solver.method == Method::minres ||
-                                      solver.preconditioner == Kind::schur_matching;
-      return (keeps_many_vectors ? 330 : 0) + (is_nonsmooth(problem)       ? 780
-                                               : has_equal_masses(problem) ? 330
-                                                                           : 580);
+      void add(const Formula &formula)
+      {
+        along_y |= formula.depends_on(1);
+        along_z |= formula.depends_on(2);
+        in_time |= formula.depends_on_time();
+      }
+
+      bool along_y;
+      bool along_z;
+      bool in_time = false;
+    };
+
+    Variation variation_of(const Case &problem, const std::vector<Formula> &coefficients)
+    {
+      const bool is_mapped = problem.mesh.mapping.has_value();
+      Variation variation{is_mapped, is_mapped};
+      variation.add(problem.mesh.domain);
+      for (const Formula &coefficient : coefficients)
+        variation.add(coefficient);
+      return variation;
     }
 
-    /// What a few samples of the coefficients foretell of the matrices.
+    Variation stiffness_variation(const Case &problem)
+    {
+      const Case::Equation &equation = problem.equation;
+      std::vector<Formula> all = equation.diffusion;
+      all.insert(all.end(), equation.convection.begin(), equation.convection.end());
+      all.insert(all.end(),
+                 {equation.reaction, problem.boundary.robin, problem.boundary.natural_region});
+      for (const auto &term : problem.term_formulas)
+        all.push_back(term.second);
+      return variation_of(problem, all);
+    }
+
+    bool controls_a_field(const Case &problem)
+    {
+      return problem.is_control && problem.control.n_amplitudes() == 0;
+    }
+
+    double n_nodes(const Case &problem)
+    {
+      const std::array<unsigned int, 3> &cells = problem.mesh.cells;
+      return (cells[0] + 1.) * (cells[1] + 1.) * (cells[2] + 1.);
+    }
+
+    double n_steps(const Case &problem)
+    {
+      return problem.time ? problem.time->steps : 1;
+    }
+
+    /// Looks at a few samples of the coefficients. Assembly reports those that are not finite.
+    void sample_coefficients(const Case &problem, ProblemTraits &traits)
+    {
+      const Case::Mesh &mesh = problem.mesh;
+      const unsigned int n = problem.dimension == 2 ? 23 : 11;
+      const double time = problem.time ? problem.time->end : 0;
+      double smallest = HUGE_VAL, largest = 0;
+      for (unsigned int k = 0; k < n * n * (problem.dimension == 2 ? 1 : n); ++k)
+      {
+        Coordinates point{};
+        for (unsigned int d = 0, rest = k; d < problem.dimension; ++d, rest /= n)
+          point[d] = mesh.lower_corner[d] +
+                     (rest % n + 0.5) / n * (mesh.upper_corner[d] - mesh.lower_corner[d]);
+        if (const auto &mapping = mesh.mapping)
+          point = {(*mapping)[0].unchecked(point), (*mapping)[1].unchecked(point),
+                   (*mapping)[2].unchecked(point)};
+        if (mesh.domain.unchecked(point) == 0)
+          continue;
+        if (problem.equation.reaction.unchecked(point, time) < 0)
+          traits.structure.coercive = false;
+        const double diffusion = problem.equation.diffusion.front().unchecked(point, time) +
+                                 problem.equation.diffusion.back().unchecked(point, time);
+        smallest = std::min(smallest, diffusion);
+        largest = std::max(largest, diffusion);
+      }
+      traits.contrast = largest > smallest && smallest > 0 ? largest / smallest : 1;
+    }
+
+    /// Of the system that is factorised, which with actuators is the equation of one step.
     ProblemTraits foresee_traits(const Case &problem)
     {
-      constexpr unsigned int n_samples = 23;
-      const Case::Mesh &mesh = problem.mesh;
-      const Case::Equation &equation = problem.equation;
-      ProblemTraits traits{GridShape{mesh.cells[0] + 1U, mesh.cells[1] + 1U}, {}};
-      traits.structure.control = problem.is_control;
-      traits.structure.equal_masses = has_equal_masses(problem);
-      if (!equation.convection[0].is_zero() || !equation.convection[1].is_zero())
-        traits.structure.symmetric = false;
-      double smallest = HUGE_VAL;
-      double largest = 0;
-      for (unsigned int k = 0; k < n_samples * n_samples; ++k)
-        try
-        {
-          const std::array<unsigned int, 2> index{k % n_samples, k / n_samples};
-          Coordinates point{};
-          for (std::size_t d = 0; d < 2; ++d)
-            point[d] = mesh.lower_corner[d] +
-                       (index[d] + 0.5) / n_samples * (mesh.upper_corner[d] - mesh.lower_corner[d]);
-          if (mesh.mapping)
-            point = {(*mesh.mapping)[0](point), (*mesh.mapping)[1](point), 0};
-          if (equation.reaction(point) < 0)
-            traits.structure.coercive = false;
-          const double trace = equation.diffusion.front()(point) + equation.diffusion.back()(point);
-          smallest = std::min(smallest, trace);
-          largest = std::max(largest, trace);
-        }
-        catch (const InputError &)
-        {
-          // Assembly reports it, if the formula also fails where it is really used.
-        }
-      traits.contrast = largest / smallest;
+      const std::array<unsigned int, 3> &cells = problem.mesh.cells;
+      const GridShape plane{cells[0] + 1U, cells[1] + 1U};
+      ProblemTraits traits{problem.dimension == 2 ? Grid(plane)
+                                                  : Grid(plane, cells[2] + 1U, {0, cells[2] + 1U}),
+                           {}};
+      const Case::Objective &objective = problem.objective;
+      const auto &convection = problem.equation.convection;
+
+      ProblemStructure &structure = traits.structure;
+      structure.dimension = problem.dimension;
+      structure.control = controls_a_field(problem);
+      structure.in_time = structure.control && problem.time;
+      structure.symmetric =
+          std::all_of(convection.begin(), convection.end(), std::mem_fn(&Formula::is_zero));
+      structure.equal_masses = !structure.control || has_equal_masses(problem);
+      sample_coefficients(problem, traits);
+
+      Variation all = stiffness_variation(problem);
+      for (const Formula &formula :
+           {objective.observation_weight, problem.control.region, problem.equation.capacity})
+        all.add(formula);
+      traits.planes_differ = all.along_z || (structure.control && is_nonsmooth(problem));
+      if (structure.in_time)
+      {
+        traits.n_steps = static_cast<std::size_t>(n_steps(problem));
+        traits.steps_differ = all.in_time || is_nonsmooth(problem) || !objective.sensors.empty();
+      }
       return traits;
+    }
+
+    double matrix_bytes(const Case &problem)
+    {
+      const std::array<unsigned int, 3> &cells = problem.mesh.cells;
+      const double kept_steps = controls_a_field(problem) ? n_steps(problem) : 2;
+      const auto bytes_of = [&](const Variation &variation)
+      {
+        return sizeof(double) * (problem.dimension == 2 ? 9 : 27) * (cells[0] + 1.) *
+               (variation.along_y ? cells[1] + 1. : 1) * (variation.along_z ? cells[2] + 1. : 1) *
+               (variation.in_time ? kept_steps : 1);
+      };
+      double bytes = bytes_of(stiffness_variation(problem));
+      if (problem.time) // The capacity, and its sum with the stiffness.
+        bytes = 2 * bytes + bytes_of(variation_of(problem, {problem.equation.capacity}));
+      if (problem.is_control)
+        bytes += bytes_of(variation_of(problem, {problem.objective.observation_weight}));
+      if (controls_a_field(problem) && is_nonsmooth(problem))
+        bytes += 2 * bytes_of({true, true, problem.time.has_value()});
+      else if (controls_a_field(problem) && !problem.control.region.is_constant())
+        bytes += bytes_of(variation_of(problem, {problem.control.region}));
+      return bytes;
+    }
+
+    /// The right-hand sides, the solution and the output, beside the solver's own vectors.
+    double vector_bytes(const Case &problem)
+    {
+      const auto n_amplitudes = static_cast<double>(problem.control.n_amplitudes());
+      const double n_points = problem.dimension == 2 ? 9 : 27;
+      const double a_step = !problem.is_control     ? 0
+                            : n_amplitudes > 0      ? 2
+                            : is_nonsmooth(problem) ? 16 + n_points
+                                                    : 5;
+      const double once = (problem.is_control ? 9 : 6) + (problem.mesh.mapping ? 6 : 0) +
+                          (problem.mesh.is_cut() ? 4 : 0) + (problem.time ? 0 : n_amplitudes);
+      // A step's figures are kept, and written as text.
+      const double figures =
+          400 + 100 * (n_amplitudes + static_cast<double>(problem.output.probes.size()));
+      return sizeof(double) * n_nodes(problem) * (once + a_step * n_steps(problem)) +
+             figures * n_steps(problem);
     }
   } // namespace
 
-  double estimate_memory(const Case &problem)
+  double estimate_memory(const Case &problem, unsigned int n_ranks)
   {
-    const GridShape grid{problem.mesh.cells[0] + 1U, problem.mesh.cells[1] + 1U};
     constexpr double smallest_run = 5e6;
-    return smallest_run +
-           bytes_per_node_without_factor(problem) * static_cast<double>(grid.n_nodes()) +
-           PreconditionerPlan(foresee_traits(problem), problem.solver).bytes();
+    const double own = matrix_bytes(problem) + vector_bytes(problem);
+    // No machine has this much, and the plan's counts would overflow.
+    if (n_nodes(problem) > 1e15)
+      return own / n_ranks;
+    const PreconditionerPlan plan(foresee_traits(problem), problem.solver);
+    const double n_layers = problem.dimension == 3 ? problem.mesh.cells[2] + 1. : n_steps(problem);
+    // A rank also holds a layer of each neighbour.
+    const double share = std::min(1., 1. / n_ranks + 2 / n_layers);
+    return smallest_run + share * (own + plan.bytes() + plan.vector_bytes());
   }
 
-  void refuse_if_too_large(const Case &problem)
+  void refuse_if_too_large(const Case &problem, const Ranks &ranks)
   {
-    const auto check = [&problem](double needed, const MemoryRoom &room)
+    const auto check = [&problem](double needed, const std::string &who, const MemoryRoom &room)
     {
       if (needed > room.bytes)
-        throw SystemFailure("a mesh of " + std::to_string(problem.mesh.cells[0]) + " x " +
-                            std::to_string(problem.mesh.cells[1]) + " cells needs an estimated " +
-                            bytes_text(needed) + " of memory, but " + room.source + " leaves " +
-                            bytes_text(room.bytes) +
-                            "; lower Mesh/Cells, or allow the run more memory");
+        throw SystemFailure(
+            "a mesh of " + problem.mesh.cells_text() + " cells" +
+            (problem.time ? " with " + std::to_string(problem.time->steps) + " time steps" : "") +
+            " needs an estimated " + bytes_text(needed) + " of memory" + who + ", but " +
+            room.source + " leaves " + bytes_text(room.bytes) + "; lower Mesh/Cells" +
+            (problem.time && problem.is_control ? " or Time/Steps" : "") +
+            ", or allow the run more memory");
     };
-    check(estimate_memory(problem), physical_memory_room());
+    const double each = estimate_memory(problem, ranks.size());
+    const unsigned int n_here = ranks_on_this_machine(ranks);
+    check(n_here * each,
+          n_here > 1 ? " for the " + std::to_string(n_here) + " ranks on one machine" : "",
+          physical_memory_room());
 
     // OpenBLAS maps a buffer that it barely touches, and retries for ever if it cannot.
     constexpr double blas_buffer = 135e6, stack = 9e6;
-    check(estimate_memory(problem) + blas_buffer + stack * problem.solver.n_threads,
-          address_space_room());
+    check(each + blas_buffer + stack * problem.solver.n_threads, "", address_space_room());
   }
 } // namespace mlqs::detail

@@ -57,8 +57,6 @@ namespace mlqs::detail
         if (is_directory(symlink_status(path / name)))
           fail_in_directory(path, "write " + name + " in", EISDIR);
     }
-    else
-      end_silently_on_signals();
 
     ranks.total(0); // Waits for the first rank.
     if (!exists(path / DirectoryClaim::staging_folder))

@@ -10,7 +10,7 @@ namespace mlqs::detail
   /// What to do before ending on a signal, or null. It may call only async-signal-safe functions.
   void set_clean_up_for_signals(void (*clean_up)());
 
-  /// Leaves it to another rank to say that the run was interrupted.
+  /// Leaves it to the launcher of MPI to say why the run has ended.
   void end_silently_on_signals();
 
   /// While one exists, signals wait.

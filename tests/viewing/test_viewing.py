@@ -13,6 +13,7 @@ from xml.etree import ElementTree
 import meshio
 import numpy as np
 from matplotlib.image import imread
+from PIL import Image
 
 PLOT = Path(__file__).resolve().parents[2] / "scripts" / "plot"
 
@@ -126,6 +127,33 @@ class Viewing(unittest.TestCase):
             np.testing.assert_allclose(fields["lambda"], 2 * solve["beta"] * fields["f"], rtol=1e-6)
         self.assertEqual(self.drawn_panels(), [[True, True, True], [True, True, False]])
         self.assertIn("between 1 and 3", self.plot("--step", "4").stderr)
+
+    def test_shape_with_sensors_and_actuators(self) -> None:
+        sensors = self.directory / "sensors.csv"
+        sensors.write_text("x,y,value\n1.2,0.3,1\n0.3,1.2,2\n")
+        self.solve(TARGET, "Mesh/Cells = 24", "Mesh/Domain = hypot(x - 1, y - 1) > 0.3",
+                   f"Objective/Sensor file = {sensors}", "Control/Actuators = x; y")
+        grid = meshio.read(self.directory / "solution.vtu")
+        x, y, _ = grid.points.T
+        self.assertAlmostEqual(np.hypot(x - 1, y - 1).min(), 0.3, places=4)
+        np.testing.assert_allclose(grid.point_data["desired_state"], x * y**2, atol=1e-5)
+        self.assertEqual(self.drawn_panels(), [[True, True, True], [True, True, True]])
+
+    def test_three_dimensions(self) -> None:
+        self.solve("Problem = forward", "Dimension = 3", "Mesh/Mapping =", "Mesh/Cells = 6, 7, 8",
+                   "Mesh/Domain = x + y + z < 2.1", "Equation/Source = 0",
+                   "Boundary/Value = x + 2*y - z")
+        grid = meshio.read(self.directory / "solution.vtu")
+        self.assertEqual(set(grid.cells_dict), {"hexahedron", "tetra"})
+        np.testing.assert_allclose(grid.point_data["u"], grid.points @ [1, 2, -1], atol=1e-3)
+        self.assertEqual(self.drawn_panels(), [[True, True], [True, True]])
+
+    def test_time(self) -> None:
+        self.solve(TARGET, "Time/End time = 1", "Time/Steps = 4", "Output/Probes = 1, 1")
+        self.assertEqual(self.drawn_panels(), [[True, True, True]] * 3)
+        self.assertEqual(self.plot("--animate", "--dpi", "30").returncode, 0)
+        with Image.open(self.directory / "animation.gif") as animation:
+            self.assertEqual(animation.n_frames, 5)
 
     def test_run_without_fields(self) -> None:
         self.solve(TARGET, "Output/Formats = none")

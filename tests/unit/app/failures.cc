@@ -19,6 +19,17 @@ namespace
     EXPECT_EQ(snapshot(), earlier);
   }
 
+  TEST_F(Failures, BadDataAtALateStepLeaveEarlierResults)
+  {
+    ASSERT_TRUE(ends_with_status(solve("case.prm"), 0));
+    const auto earlier = snapshot();
+    EXPECT_TRUE(
+        ends_with_status(solve("case.prm", {"Problem = forward", "Time/End time = 1",
+                                            "Time/Steps = 10", "Equation/Source = sqrt(0.75 - t)"}),
+                         2, {"NaN", "t = 0.8"}));
+    EXPECT_EQ(snapshot(), earlier);
+  }
+
   TEST_F(Failures, AFullDiskLeavesEarlierResults)
   {
     ASSERT_TRUE(ends_with_status(solve("case.prm"), 0));
@@ -51,6 +62,11 @@ namespace
   {
     EXPECT_TRUE(ends_with_status(solve("case.prm", {"Mesh/Cells = 1000000"}), 1,
                                  {"estimated", "B of memory"}));
+    EXPECT_TRUE(ends_with_status(solve("case.prm", {"Dimension = 3", "Mesh/Cells = 1e9"}), 1,
+                                 {"estimated"}));
+    EXPECT_TRUE(ends_with_status(
+        solve("case.prm", {"Mesh/Cells = 1000", "Time/End time = 1", "Time/Steps = 1e6"}), 1,
+        {"estimated", "Time/Steps"}));
     for (const std::string limit : {"ulimit -v", "ulimit -d"})
       EXPECT_TRUE(
           ends_with_status(shell(limit + " 2000000; \"$MLQS\" case.prm --set Mesh/Cells=3000"), 1,
@@ -130,9 +146,10 @@ namespace
     if (shell(as_process_one + "true").status != 0)
       GTEST_SKIP() << "this system allows no new namespace of processes";
     // The program opens its case, a pipe, after it has set up its signals.
-    const Outcome outcome = shell("mkfifo pipe; " + as_process_one +
-                                  "\"$MLQS\" pipe & exec 3> pipe; kill -TERM $(cat /proc/$!/task/$!/children);"
-                                  "timeout 20 tail -s 0.05 --pid=$! -f /dev/null || kill -KILL $!; wait $!");
+    const Outcome outcome =
+        shell("mkfifo pipe; " + as_process_one +
+              "\"$MLQS\" pipe & exec 3> pipe; kill -TERM $(cat /proc/$!/task/$!/children);"
+              "timeout 20 tail -s 0.05 --pid=$! -f /dev/null || kill -KILL $!; wait $!");
     EXPECT_TRUE(ends_with_status(outcome, 128 + SIGTERM, {"interrupted"}));
   }
 

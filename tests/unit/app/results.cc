@@ -1,5 +1,7 @@
 #include "unit/app/fixture.h"
 
+#include <cmath>
+
 namespace
 {
   using namespace mlqs::testing;
@@ -68,6 +70,65 @@ namespace
     for (const char *name :
          {"/o/solution-0002.csv", "/o/solution-0002.vtu", "/o/solution.pvd", "/o/parameters.prm"})
       EXPECT_EQ(read("far/" + folder + name), read(folder + name)) << name;
+  }
+
+  TEST_F(Results, InTimeAreASeriesWithItsHistory)
+  {
+    write("sensors.csv", "x,y,t,value\n0.5,0.5,0.25,1\n");
+    ASSERT_TRUE(ends_with_status(
+        solve("case.prm", {"Time/End time = 0.5", "Time/Steps = 5", "Output/Every = 2",
+                           "Output/Probes = 0.25, 0.3", "Control/Actuators = 1; x",
+                           "Objective/Sensor file = sensors.csv", "Objective/Beta = 1e-2, 1e-4"}),
+        0));
+    EXPECT_EQ(list("out"), (Names{"beta-0001", "beta-0002", "log.txt", "parameters.prm",
+                                  "summary.json", "sweep.csv"}));
+    EXPECT_EQ(list("out/beta-0002").size(), 2 + 2 * 4);
+    EXPECT_TRUE(mentions(read("out/beta-0002/solution.pvd"),
+                         {R"("0" part="0" file="solution-0000.vtu")",
+                          R"("0.4" part="0" file="solution-0004.vtu")",
+                          R"("0.5" part="0" file="solution-0005.vtu")"}));
+
+    const nlohmann::json json = summary();
+    const std::string manual = read_file(source_file("doc/output.md"));
+    for (const auto &item : json.items())
+      EXPECT_TRUE(mentions(manual, {"`" + item.key() + "`"}));
+    const Table history = table("out/beta-0002/history.csv");
+    EXPECT_EQ(history.at("t"), (std::vector<double>{0, 0.1, 0.2, 0.3, 0.4, 0.5}));
+    EXPECT_EQ(json["amplitudes"].size(), json["time_steps"]);
+    EXPECT_EQ(json["amplitudes"][0][1], history.at("amplitude_2")[1]);
+    EXPECT_EQ(json["probes"][0]["u"], history.at("probe_1_u")[5]);
+    EXPECT_NEAR(table("out/beta-0002/solution-0004.csv").at("u")[3 + 13 * 3],
+                history.at("probe_1_u")[4], 1e-14);
+
+    // The objective follows from the files alone.
+    double objective = std::pow(json["sensors"][0]["u"].get<double>() - 1, 2) / 2;
+    for (std::size_t step = 1; step <= 5; ++step)
+      objective += 0.1 * (std::pow(history.at("misfit")[step], 2) / 2 +
+                          1e-4 * std::pow(history.at("control_norm")[step], 2));
+    EXPECT_NEAR(json["objective"].get<double>(), objective, 1e-12);
+  }
+
+  TEST_F(Results, OfSensorsAndFieldsIn3DComeAgainFromTheirParameters)
+  {
+    write("in/k.csv", "x,y,k\n0,0,1\n1,0,2\n0,1,3\n1,1,4\n");
+    write("in/sensors.csv", "x,y,z,T\n0.5,0.5,0.25,1\n0.25,0.5,0.5,2\n");
+    write("in/case.prm", "set Dimension = 3\nset Fields = k = k.csv\nsubsection Objective\nset "
+                         "Sensor file = sensors.csv\nend\n");
+    const Outcome outcome =
+        solve("in/case.prm", {"Mesh/Cells = 4, 5, 6", "Equation/Diffusion = k",
+                              "Output/Formats = csv", "Output/Probes = 0.25, 0.5, 0.5"});
+    ASSERT_TRUE(ends_with_status(outcome, 0));
+    EXPECT_TRUE(mentions(outcome.out,
+                         {"Sensor 2", "(0.25, 0.5, 0.5): read 2", "no misfit over the field"}));
+    const nlohmann::json json = summary();
+    EXPECT_EQ(json["cells"], nlohmann::json({4, 5, 6}));
+    EXPECT_EQ(json["probes"][0]["z"], 0.5);
+    EXPECT_NEAR(json["sensors"][1]["u"].get<double>(), json["probes"][0]["u"].get<double>(), 1e-14);
+    EXPECT_EQ(read("out/solution.csv").substr(0, 17), "x,y,z,u,f,lambda\n");
+
+    const Outcome again = shell("cd in; \"$MLQS\" ../out/parameters.prm --threads 1");
+    EXPECT_EQ(again.err, "");
+    EXPECT_EQ(read("in/out/solution.csv"), read("out/solution.csv"));
   }
 
   TEST_F(Results, DoNotDependOnTheLocale)

@@ -94,8 +94,8 @@ namespace
     EXPECT_EQ(c.mesh.lower_corner, (Coordinates{-1, -2}));
     EXPECT_EQ(c.boundary.natural_sides, (SideSet{true, false, false, true}));
     EXPECT_EQ(c.control.sides, (SideSet{false, false, false, true}));
-    EXPECT_EQ(c.solver.method, Method::minres);
-    EXPECT_EQ(c.solver.preconditioner, PreconditionerKind::schur_matching);
+    EXPECT_EQ(c.solver.method, mlqs::Method::minres);
+    EXPECT_EQ(c.solver.preconditioner, mlqs::PreconditionerKind::schur_matching);
     EXPECT_EQ(c.solver.tolerance, 1. / 32);
     EXPECT_EQ(c.solver.truncation_tolerance, 1. / 64);
     EXPECT_EQ(c.output.directory, "there");

@@ -1,0 +1,121 @@
+// The program under mpirun, with more ranks than the machine may have cores.
+
+#include "unit/app/fixture.h"
+
+namespace
+{
+  using namespace mlqs::testing;
+
+  std::size_t count_of(const std::string &part, const std::string &text)
+  {
+    std::size_t count = 0;
+    for (std::size_t at = 0; (at = text.find(part, at)) != std::string::npos; ++at)
+      ++count;
+    return count;
+  }
+
+  class OnRanks : public SmallCase
+  {
+  protected:
+    static std::string command(unsigned int n_ranks,
+                               const std::vector<std::string> &settings,
+                               const std::string &file = "case.prm")
+    {
+      std::string text =
+          "OMPI_MCA_mpi_yield_when_idle=1 OMP_NUM_THREADS=1 timeout 200 mpirun --allow-run-as-root "
+          "--oversubscribe --bind-to none --mca pml ob1 --mca btl self,vader -n " +
+          std::to_string(n_ranks) + " \"$MLQS\" " + file + " --output out";
+      for (const std::string &setting : settings)
+        text += " --set '" + setting + "'";
+      return text;
+    }
+
+    /// `fields` is the name of the last fields, without its extension.
+    void expect_the_same_on_any_number(const std::vector<std::string> &settings,
+                                       const std::string &fields)
+    {
+      Table first;
+      double objective = 0;
+      for (const unsigned int n_ranks : {1, 2, 3, 5})
+      {
+        SCOPED_TRACE(n_ranks);
+        const Outcome outcome = shell(command(n_ranks, settings));
+        ASSERT_TRUE(ends_with_status(outcome, 0));
+        EXPECT_EQ(read("out/log.txt"), outcome.out);
+        EXPECT_EQ(summary()["ranks"], n_ranks);
+        const Table nodes = table("out/" + fields + ".csv");
+        if (n_ranks == 1)
+        {
+          first = nodes;
+          objective = summary()["objective"].get<double>();
+          continue;
+        }
+        EXPECT_NEAR(summary()["objective"].get<double>() / objective, 1, 1e-6);
+        for (const auto &[name, column] : first)
+          EXPECT_LT(relative_difference(nodes.at(name), column), 1e-5) << name;
+        EXPECT_EQ(list("out").count(fields + ".vtu"), 0);
+        std::size_t n_pieces = 0;
+        for (const std::string &name : list("out"))
+          n_pieces += count_of(fields + ".0", name) *
+                      count_of('"' + name + '"', read("out/" + fields + ".pvtu"));
+        EXPECT_EQ(n_pieces, count_of("<Piece", read("out/" + fields + ".pvtu")));
+        EXPECT_GT(n_pieces, 0);
+      }
+    }
+
+    const std::vector<std::string> in_3d{"Dimension = 3", "Mesh/Cells = 6, 5, 8"};
+  };
+
+  TEST_F(OnRanks, ASteadyCaseIn3DHasOneSolution)
+  {
+    expect_the_same_on_any_number({"Dimension = 3", "Mesh/Cells = 8, 7, 9",
+                                   "Equation/Diffusion = 1 + z",
+                                   "Mesh/Domain = hypot(x - 0.5, z - 0.5) > 0.2"},
+                                  "solution");
+    EXPECT_EQ(shell("'" + source_file("scripts/plot").string() + "' out --dpi 20").status, 0);
+  }
+
+  TEST_F(OnRanks, ACaseInTimeHasOneSolution)
+  {
+    expect_the_same_on_any_number(
+        {"Time/End time = 1", "Time/Steps = 7", "Objective/Final weight = 1"}, "solution-0007");
+    EXPECT_EQ(count_of(".pvtu", read("out/solution.pvd")), 8);
+    EXPECT_EQ(table("out/history.csv").at("t").size(), 8);
+  }
+
+  TEST_F(OnRanks, ABoundedCaseWithFewerPlanesThanRanksHasOneSolution)
+  {
+    expect_the_same_on_any_number({"Dimension = 3", "Mesh/Cells = 8, 7, 3", "Objective/Beta = 1e-4",
+                                   "Control/Upper bound = 10"},
+                                  "solution");
+  }
+
+  TEST_F(OnRanks, ASteadyCaseIn2DFromStandardInputRunsOnOneAndSaysSo)
+  {
+    const Outcome outcome = shell(command(2, {}, "-") + " < case.prm");
+    ASSERT_TRUE(ends_with_status(outcome, 0));
+    EXPECT_EQ(count_of("runs on one rank", outcome.out), 1);
+    EXPECT_EQ(summary()["ranks"], 1);
+    EXPECT_EQ(list("out").count("solution.vtu"), 1);
+  }
+
+  TEST_F(OnRanks, AFailureEndsAllWithOneMessageAndLeavesEarlierResults)
+  {
+    ASSERT_TRUE(ends_with_status(solve("case.prm"), 0));
+    const auto earlier = snapshot();
+    for (const auto &[setting, status, cause] :
+         {std::tuple("Mesh/Celss = 4", 2, "nearest"),
+          std::tuple("Equation/Source = sqrt(0.9 - z)", 2, "NaN"),
+          std::tuple("Mesh/Cells = 1e5", 1, "3 ranks on one machine")})
+    {
+      std::vector<std::string> settings = in_3d;
+      settings.emplace_back(setting);
+      const Outcome outcome = shell(command(3, settings));
+      EXPECT_TRUE(ends_with_status(outcome, status, {cause}));
+      EXPECT_EQ(count_of("mlqs: error", outcome.err) + count_of("interrupted", outcome.err), 1)
+          << outcome.err;
+      for (const auto &[name, content] : earlier)
+        EXPECT_EQ(read("out/" + name), content) << name;
+    }
+  }
+} // namespace
