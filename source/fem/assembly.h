@@ -66,6 +66,8 @@ namespace mlqs::detail
     AssembledMatrix matrix(const MatrixRequest &request, double time) const;
     AssembledLoad load(const Form &form, const Support &support, double time) const;
 
+    const Quadrature<dim> &quadrature;
+
   private:
     class Sweep;
 
@@ -75,7 +77,6 @@ namespace mlqs::detail
                         double time,
                         const std::function<void(unsigned int, Sweep &, Range)> &work) const;
 
-    const Quadrature<dim> &quadrature;
     const Mesh<dim> &mesh;
     Observer &observer;
   };

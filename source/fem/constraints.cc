@@ -1,5 +1,7 @@
 #include "fem/constraints.h"
 
+#include "fem/terms.h"
+
 namespace mlqs::detail
 {
   template <int dim>
@@ -10,27 +12,42 @@ namespace mlqs::detail
       , mesh(quadrature.mesh)
       , fixed_by(mesh.field_size())
   {
-    // Each Gauss point on a Dirichlet side fixes the corner that it is next to.
-    const auto fix_corners = [&](const Index &row, const Points &points)
+    Support maybe_dirichlet{false};
+    for (unsigned int side = 0; side < maybe_dirichlet.sides.size(); ++side)
+      maybe_dirichlet.sides[side] = !boundary.natural_sides[side];
+    quadrature.for_each_batch(maybe_dirichlet, time, mesh.stored_layers(),
+                              [this](const Index &row, const Points &points)
+                              { note_dirichlet_points(row, points); });
+    if (quadrature.shape.is_cut())
     {
-      for (std::size_t i = 0; i < points.size; ++i)
-      {
-        Index node{points.cells[i], row[1], row[2]};
-        bool is_next_to_corner = true;
-        for (unsigned int d = 0; d < dim; ++d)
-        {
-          node[d] += points.unit[i][d] > 0.75 ? 1 : 0;
-          is_next_to_corner &= points.unit[i][d] > 0.75 || points.unit[i][d] < 0.25;
-        }
-        if (is_next_to_corner)
-          fixed_by[mesh.place(node)] |= 1U << *points.side;
-      }
-    };
-    Support dirichlet_sides{false};
-    for (unsigned int side = 0; side < 2 * dim; ++side)
-      dirichlet_sides.sides[side] = !boundary.natural_sides[side];
-    quadrature.for_each_batch(dirichlet_sides, time, mesh.stored_layers(), fix_corners);
+      const std::vector<bool> supported = quadrature.shape.supported_nodes();
+      for (std::size_t place = 0; place < fixed_by.size(); ++place)
+        if (!supported[place])
+          fixed_by[place] = outside;
+    }
+    lifts_free_nodes = mesh.ranks.any(!near_cut.empty() && !boundary.value.is_zero());
     make_grid();
+  }
+
+  /// Each Dirichlet point on a whole face fixes the corner that it is next to.
+  template <int dim>
+  void Constraints<dim>::note_dirichlet_points(const Index &row, const Points &points)
+  {
+    const PointValues natural = natural_at(boundary, points);
+    for (std::size_t i = 0; i < points.size; ++i)
+    {
+      Index node{points.cells[i], row[1], row[2]};
+      bool is_next_to_corner = natural[i] == 0;
+      for (unsigned int d = 0; d < dim; ++d)
+      {
+        node[d] += points.unit[i][d] > 0.5 ? 1 : 0;
+        is_next_to_corner &= std::abs(points.unit[i][d] - 0.5) > 0.25;
+      }
+      if (is_next_to_corner && points.is_cut())
+        near_cut[mesh.place(node)] = *points.side;
+      else if (is_next_to_corner)
+        fixed_by[mesh.place(node)] |= 1U << *points.side;
+    }
   }
 
   template <int dim>
@@ -52,11 +69,15 @@ namespace mlqs::detail
     mesh.ranks.sum(counts.data(), counts.size());
     n_free = static_cast<std::size_t>(counts.back());
 
+    // All time steps share one grid.
+    const bool may_change = boundary.natural_region.depends_on_time();
+    const auto left_out = [&](unsigned int side)
+    { return counts[side] == 0 && !may_change ? 1U : 0U; };
     Index size{0, 0, 1};
     for (unsigned int d = 0; d < dim; ++d)
     {
-      offset[d] = counts[2 * d] == 0 ? 1 : 0;
-      size[d] = n_free == 0 ? 0 : mesh.n_nodes[d] - offset[d] - (counts[2 * d + 1] == 0 ? 1 : 0);
+      offset[d] = left_out(2 * d);
+      size[d] = n_free == 0 && !may_change ? 0 : mesh.n_nodes[d] - offset[d] - left_out(2 * d + 1);
     }
     const auto to_grid = [&](std::size_t plane)
     { return std::clamp(plane, offset[2], offset[2] + size[2]) - offset[2]; };
@@ -79,34 +100,50 @@ namespace mlqs::detail
   template <int dim>
   std::vector<double> Constraints<dim>::restrict_to_grid(const Field &field) const
   {
-    std::vector<double> vector(grid.n_nodes());
+    std::vector<double> vector = zeros(grid.n_nodes());
     if (!field.empty())
       for_each_free([&](std::size_t index, std::size_t place) { vector[index] = field[place]; });
     return vector;
   }
 
   template <int dim>
-  Field Constraints<dim>::extend(const double *vector, Field field) const
+  Field Constraints<dim>::extend(const double *vector, const Field &known) const
   {
-    field.resize(mesh.field_size());
+    Field field = zeros(mesh.field_size());
+    std::copy(known.begin(), known.end(), field.begin());
     for_each_free([&](std::size_t index, std::size_t place) { field[place] += vector[index]; });
     mesh.exchange(field);
     return field;
   }
 
   template <int dim>
-  Field Constraints<dim>::boundary_values(double time) const
+  Field Constraints<dim>::lift(double time) const
   {
-    Field values(boundary.value.is_zero() ? 0 : mesh.field_size());
-    for (std::size_t place = 0; place < values.size(); ++place)
-      for (unsigned int side = 0, count = 0; !is_free(place) && side < 2 * dim; ++side)
-        if (fixed_by[place] >> side & 1)
+    if (boundary.value.is_zero())
+      return {};
+    const auto only = [](unsigned int side)
+    {
+      SideSet sides{};
+      sides[side] = true;
+      return sides;
+    };
+
+    Field values = zeros(mesh.field_size());
+    const Range own = mesh.places(mesh.own_planes);
+    for (std::size_t place = own.begin; place < own.end; ++place)
+      for (unsigned int side = 0, count = 0; is_fixed(place) && side < 2 * dim; ++side)
+        if (end_of(fixed_by[place], side) == 1)
         {
-          SideSet sides{};
-          sides[side] = true;
-          const double value = boundary.value(mesh.point(mesh.node_at(place)), time, sides);
+          const double value = boundary.value(mesh.point(mesh.node_at(place)), time, only(side));
           values[place] += (value - values[place]) / ++count;
         }
+    // Any value serves at a free node, since its unknown makes up for it.
+    for (const auto &[place, side] : near_cut)
+      if (const double value =
+              boundary.value.unchecked(mesh.point(mesh.node_at(place)), time, only(side));
+          is_free(place) && std::isfinite(value))
+        values[place] = value;
+    mesh.exchange(values);
     return values;
   }
 

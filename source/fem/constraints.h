@@ -25,6 +25,8 @@ namespace mlqs::detail
     /// These take the place of a node in a Field.
     bool is_free(std::size_t place) const { return fixed_by[place] == 0; }
 
+    bool is_fixed(std::size_t place) const { return !is_free(place) && fixed_by[place] != outside; }
+
     /// Where the first node of an own line of the grid stands in a Field.
     std::size_t first_place(std::size_t line) const
     {
@@ -49,18 +51,30 @@ namespace mlqs::detail
     std::vector<double> restrict_to_grid(const Field &field) const;
 
     /// Adds a vector over the grid to a field, for which an empty one stands for zero. Collective.
-    Field extend(const double *vector, Field field = {}) const;
+    Field extend(const double *vector, const Field &known = {}) const;
 
-    /// Boundary/Value at the fixed nodes, and zero at the others. Where two Dirichlet sides meet
-    /// with different values, it is their mean.
-    Field boundary_values(double time) const;
+    /**
+     * What u is when all unknowns are zero, or an empty field for zero. That is Boundary/Value at
+     * the fixed nodes, with the mean where two sides disagree, and also at the nodes nearest to a
+     * Dirichlet cut. Without the latter, the penalty of a thin cut would dominate the load and make
+     * any other residual look small. Collective.
+     */
+    Field lift(double time) const;
+
+    /// The lift is not zero at some free node, on some rank.
+    bool lifts_free_nodes = false;
 
   private:
+    static constexpr std::uint8_t outside = 1 << 7;
+
+    void note_dirichlet_points(const Index &row, const Points &points);
     void make_grid();
 
     const Case::Boundary &boundary;
     const Mesh<dim> &mesh;
-    /// A bit for each side that fixes the node.
+    /// A bit for each side that fixes the node, or `outside`.
     std::vector<std::uint8_t> fixed_by;
+    /// The nodes nearest to a Dirichlet cut, by their places, each with the side that it is near.
+    std::map<std::size_t, unsigned int> near_cut;
   };
 } // namespace mlqs::detail

@@ -1,6 +1,7 @@
 #include "fem/control.h"
 
 #include "base/failures.h"
+#include "fem/terms.h"
 
 #include <cmath>
 
@@ -33,12 +34,18 @@ namespace mlqs::detail
       , mesh(quadrature.mesh)
       , assembly(assembly)
   {
+    if (problem.is_control)
+      point_actuators =
+          locate(quadrature, control.points,
+                 [this](std::size_t) { return std::pair(control.points_origin, "the actuator"); });
   }
 
   template <int dim>
   PointValues Control<dim>::acts_at(const Points &points) const
   {
-    return points.present * indicator(points.evaluate(control.region));
+    const PointValues possible =
+        points.side ? natural_at(problem.boundary, points) : points.present;
+    return possible * indicator(points.evaluate(control.region, possible));
   }
 
   template <int dim>
@@ -50,14 +57,88 @@ namespace mlqs::detail
   template <int dim>
   const std::vector<bool> &Control<dim>::controlled_nodes(double time) const
   {
-    if (!controlled)
+    const auto find = [&](bool &varies)
     {
       const Form form = [this](const Points &points, Integrand &integrand)
       { integrand.load[Integrand::value] = acts_at(points); };
       const Field moments = assembly.load(form, support, time).moments;
-      controlled.emplace(moments.begin(), moments.end());
+      varies = moves();
+      return std::vector<bool>(moments.begin(), moments.end());
+    };
+    return controlled.at(time, find);
+  }
+
+  template <int dim>
+  bool Control<dim>::moves() const
+  {
+    return control.region.depends_on_time() ||
+           (!support.cells && problem.boundary.natural_region.depends_on_time());
+  }
+
+  template <int dim>
+  bool Control<dim>::varies_in_time() const
+  {
+    const auto varies = [](const std::optional<Formula> &formula)
+    { return formula && formula->depends_on_time(); };
+    return moves() || varies(control.lower_bound) || varies(control.upper_bound) ||
+           std::any_of(control.actuators.begin(), control.actuators.end(), varies);
+  }
+
+  template <int dim>
+  void Control<dim>::check_acts(const std::vector<double> &times) const
+  {
+    const auto acts_somewhere = [&](const Formula &shape)
+    {
+      return quadrature.holds_somewhere(
+          support, times, moves() || shape.depends_on_time(),
+          [&](const Points &points)
+          {
+            const PointValues acts = acts_at(points);
+            return (acts * points.evaluate(shape, acts)).any_nonzero();
+          });
+    };
+    const std::string where = !support.cells              ? "control's sides"
+                              : quadrature.shape.is_cut() ? "shape"
+                                                          : "mesh";
+
+    if ((control.points.empty() || !control.actuators.empty()) && !acts_somewhere(Formula(1)))
+    {
+      if (control.region.is_constant() && !control.region.is_zero())
+        throw InputError(control.sides_origin.message(
+            "the control acts nowhere: no natural part of the boundary lies on these sides"));
+      throw InputError(control.region.origin().message(
+          "the control region is empty: the formula is zero at every quadrature point of the " +
+          where + ". Enlarge the region, or refine the mesh if it is smaller than a cell"));
     }
-    return *controlled;
+    for (std::size_t k = 0; k < control.actuators.size(); ++k)
+      if (!acts_somewhere(control.actuators[k]))
+        throw InputError(control.actuators[k].origin().message(
+            "actuator " + std::to_string(k + 1) +
+            " is outside the domain or the control region: it is zero "
+            "at every quadrature point of the " +
+            where + ". Move it, or refine the mesh if it is smaller than a cell"));
+  }
+
+  template <int dim>
+  std::vector<SparseVector> Control<dim>::actuator_loads(double time,
+                                                         const Constraints<dim> &constraints) const
+  {
+    std::vector<SparseVector> loads;
+    for (const Formula &shape : control.actuators)
+    {
+      const Form form = [&](const Points &points, Integrand &integrand)
+      {
+        const PointValues acts = acts_at(points);
+        integrand.load[Integrand::value] = acts * points.evaluate(shape, acts);
+      };
+      const Field moments = assembly.load(form, support, time).moments;
+      SparseVector &load = loads.emplace_back();
+      constraints.for_each_free([&](std::size_t index, std::size_t place)
+                                { load.add(index, moments[place]); });
+    }
+    for (const Location &location : point_actuators)
+      loads.push_back(shapes_of_unknowns(constraints, location));
+    return loads;
   }
 
   template <int dim>
@@ -119,7 +200,7 @@ namespace mlqs::detail
         bounds = {lower.empty() ? Bounds().lower : lower[place],
                   upper.empty() ? Bounds().upper : upper[place]};
       if (!bounds || !usable(lower) || !usable(upper) || bounds->lower > bounds->upper)
-        bounds = bounds_at(mesh.point(mesh.node_at(place)), time);
+        bounds = bounds_at(quadrature.shape.stand_in(mesh.node_at(place)), time);
       visit(place, *bounds);
     }
   }
@@ -181,21 +262,34 @@ namespace mlqs::detail
   }
 
   template <int dim>
+  PointValues
+  Control<dim>::value_at(const Given &given, const Points &points, const PointValues &acts) const
+  {
+    if (given.solution.amplitudes)
+    {
+      PointValues f;
+      for (std::size_t k = 0; k < control.actuators.size(); ++k)
+        f += given.solution.amplitudes[k] * points.evaluate(control.actuators[k], acts);
+      return f;
+    }
+    const ControlLaw law(given.solution.beta, problem.objective.sparsity_weight);
+    const auto [lower, upper] = bounds_at(points, acts);
+    return pointwise(
+        [&](double lambda, double low, double high) {
+          return law(lambda, {low, high});
+        },
+        points.interpolate(given.adjoint), lower, upper);
+  }
+
+  template <int dim>
   double Control<dim>::error_squared(const Given &given, const Formula &exact) const
   {
-    const ControlLaw law(given.solution.beta, problem.objective.sparsity_weight);
     const auto integral = [&](const Points &points)
     {
       const PointValues acts = acts_at(points);
       if (!acts.any_nonzero())
         return 0.;
-      const auto [lower, upper] = bounds_at(points, acts);
-      const PointValues f = pointwise(
-          [&](double lambda, double low, double high) {
-            return law(lambda, {low, high});
-          },
-          points.interpolate(given.adjoint), lower, upper);
-      const PointValues error = f - points.evaluate(exact, acts);
+      const PointValues error = value_at(given, points, acts) - points.evaluate(exact, acts);
       return points.integral(acts * error * error);
     };
     return quadrature.sum(support, given.time, integral);
@@ -212,6 +306,13 @@ namespace mlqs::detail
       is_supported |= support.sides[side] && location.sides[side];
     if (!is_supported || control.region(point, given.time) == 0)
       return 0;
+    if (given.solution.amplitudes)
+    {
+      double f = 0;
+      for (std::size_t k = 0; k < control.actuators.size(); ++k)
+        f += given.solution.amplitudes[k] * control.actuators[k](point, given.time);
+      return f;
+    }
     const ControlLaw law(given.solution.beta, problem.objective.sparsity_weight);
     return law(adjoint, bounds_at(point, given.time));
   }
@@ -219,11 +320,23 @@ namespace mlqs::detail
   template <int dim>
   void Control<dim>::set_nodal_fields(const Given &given, NodalFields &fields) const
   {
+
+    if (given.solution.amplitudes)
+    {
+      const std::vector<bool> &is_controlled = controlled_nodes(given.time);
+      for (std::size_t k = 0; k < control.actuators.size(); ++k)
+      {
+        const Field shape = mesh.sample(control.actuators[k], given.time);
+        for (std::size_t place = 0; place < shape.size(); ++place)
+          if (is_controlled[place] && std::isfinite(shape[place]))
+            fields.control[place] += given.solution.amplitudes[k] * shape[place];
+      }
+      return mesh.exchange(fields.control);
+    }
+
     const double gamma = problem.objective.sparsity_weight;
     const ControlLaw law(given.solution.beta, gamma);
     const bool has_active_set = is_nonsmooth(problem);
-    fields.control.resize(mesh.field_size());
-    fields.active_set.resize(has_active_set ? mesh.field_size() : 0);
     for_each_controlled_node(given.time,
                              [&](std::size_t place, const Bounds &bounds)
                              {

@@ -2,6 +2,7 @@
 
 #include "fem/assembly.h"
 #include "fem/discrete_problem.h"
+#include "fem/kept.h"
 #include "fem/locate.h"
 #include "problem/control_law.h"
 
@@ -21,6 +22,17 @@ namespace mlqs::detail
 
     /// For each own node of a Field: the control acts on its shape function. Collective.
     const std::vector<bool> &controlled_nodes(double time) const;
+
+    /// Throws InputError if the control, or one of the actuators, acts nowhere at all these times.
+    /// Collective.
+    void check_acts(const std::vector<double> &times) const;
+
+    /// What an amplitude of one adds to the load, for each actuator. Collective.
+    std::vector<SparseVector> actuator_loads(double time,
+                                             const Constraints<dim> &constraints) const;
+
+    /// Where it acts, or with what bounds or shapes.
+    bool varies_in_time() const;
 
     /// Throws InputError if the lower bound is above the upper where they are used.
     void check_bounds(double time) const;
@@ -45,12 +57,16 @@ namespace mlqs::detail
                     const Location &location,
                     double adjoint) const;
 
-    /// Sets the control, and with bounds or sparsity the active set, as Fields. Collective.
+    /// Fills in the control, and with bounds or sparsity the active set: Fields of zeros.
+    /// Collective.
     void set_nodal_fields(const Given &given, NodalFields &fields) const;
 
   private:
     /// One where the control acts, and zero elsewhere.
     PointValues acts_at(const Points &points) const;
+    PointValues value_at(const Given &given, const Points &points, const PointValues &acts) const;
+    /// The region changes with time.
+    bool moves() const;
     std::array<PointValues, 2> bounds_at(const Points &points, const PointValues &acts) const;
     Bounds bounds_at(const Coordinates &point, double time) const;
 
@@ -63,6 +79,7 @@ namespace mlqs::detail
     const Quadrature<dim> &quadrature;
     const Mesh<dim> &mesh;
     const Assembly<dim> &assembly;
-    mutable std::optional<std::vector<bool>> controlled;
+    std::vector<Location> point_actuators;
+    mutable Kept<std::vector<bool>, double> controlled;
   };
 } // namespace mlqs::detail

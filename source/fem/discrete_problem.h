@@ -17,6 +17,14 @@ namespace mlqs::detail
   {
     std::vector<std::size_t> indices;
     std::vector<double> values;
+
+    void add(std::size_t index, double value)
+    {
+      if (value == 0)
+        return;
+      indices.push_back(index);
+      values.push_back(value);
+    }
   };
 
   /// The equations of a steady problem, or of one time step. What is constant in time is the
@@ -35,6 +43,7 @@ namespace mlqs::detail
     std::shared_ptr<const std::vector<SparseVector>> actuators;
 
     /// The entries of Mo between this step and the one before, from readings between the two.
+    /// Those whose nodes belong to different ranks are in StepMatrices::observation_before.
     struct Coupling
     {
       std::size_t node;

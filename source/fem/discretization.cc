@@ -1,90 +1,102 @@
 #include "base/failures.h"
-#include "fem/control.h"
-#include "fem/misfit.h"
-#include "fem/terms.h"
-
-#include <cmath>
+#include "fem/equations.h"
 
 namespace mlqs::detail
 {
   namespace
   {
-    /// The observation and control mass matrices are one and the same.
-    template <typename Flags>
-    bool any_on_any_rank(const Ranks &ranks, const Flags &flags)
-    {
-      return ranks.any(std::find(flags.begin(), flags.end(), true) != flags.end());
-    }
-
     /// Bilinear or trilinear elements for a case.
     template <int dim>
     class Discretization : public DiscreteProblem
     {
     public:
-      Discretization(const Case &description, Observer &observer, const Ranks &ranks)
-          : problem(description)
-          , observer(observer)
+      Discretization(Case description, Observer &observer, const Ranks &ranks)
+          : problem(std::move(description))
           , mesh(problem.mesh, ranks, std::max(problem.solver.n_threads, 1U))
-          , quadrature(mesh)
+          , shape(mesh, observer)
+          , quadrature(shape)
           , assembly(quadrature, observer)
-          , constraints(problem.boundary, quadrature, 0)
+          , unknowns(problem, quadrature)
+          , first_constraints(unknowns.constraints(1))
           , control(problem, quadrature, assembly)
-          , misfit{problem.objective.observation_weight, problem.objective.desired_state, {}}
+          , sensors(problem, quadrature, unknowns)
+          , equations(problem, assembly, unknowns, control, sensors, observer)
           , output_nodes(mesh.output_nodes())
       {
         check_overlap(mesh);
+        if (shape.is_cut())
+          cut_to_output(output_nodes.has_value = shape.supported_nodes());
         probes = locate(quadrature, problem.output.probes,
                         [this](std::size_t)
                         { return std::pair(problem.output.probes_origin, "the probe"); });
-        boundary_values = constraints.boundary_values(0);
+
+        std::vector<double> times(unknowns.n_steps());
+        for (std::size_t k = 0; k < times.size(); ++k)
+          times[k] = unknowns.time(k + 1);
+        if (problem.is_control)
+          control.check_acts(times);
       }
 
-      const Grid &grid() const override { return constraints.grid; }
-      std::size_t n_free_nodes() const override { return constraints.n_free; }
+      const Grid &grid() const override { return first_constraints->grid; }
+      std::size_t n_free_nodes() const override { return first_constraints->n_free; }
+      Index grid_offset() const override { return first_constraints->offset; }
       const Nodes &nodes() const override { return output_nodes; }
-      Index grid_offset() const override { return constraints.offset; }
-      bool control_varies_in_time() const override { return false; }
-      void add_readings(std::size_t, const double *, double *) const override {}
+      bool control_varies_in_time() const override { return control.varies_in_time(); }
+      DiscreteStep assemble(std::size_t step) override { return equations.assemble(step); }
 
-      std::vector<bool> free_nodes(std::size_t) const override
+      std::vector<bool> free_nodes(std::size_t step) const override
       {
-        return std::vector<bool>(grid().n_nodes(), true);
+        std::vector<bool> is_free(grid().n_nodes());
+        unknowns.constraints(step)->for_each_free([&](std::size_t index, std::size_t)
+                                                  { is_free[index] = true; });
+        return is_free;
       }
 
-      void for_each_control_run(std::size_t,
+      void for_each_control_run(std::size_t step,
                                 const std::function<void(const ControlRun &)> &visit) const override
       {
-        control.for_each_run(0, constraints.offset, visit);
+        control.for_each_run(unknowns.time(step), grid_offset(), visit);
       }
 
-      DiscreteStep assemble(std::size_t) override
+      void add_readings(std::size_t step, const double *state, double *readings) const override
       {
-        if (!equations)
-          equations = assemble_equations();
-        return *equations;
+        for (std::size_t k = step == 1 ? 0 : step; k <= step; ++k)
+          if (sensors.has_readings_in(k))
+            sensors.add_readings(k, unknowns.state(k, state), readings);
       }
 
-      double misfit_squared(std::size_t, const double *state) const override
+      double misfit_squared(std::size_t step, const double *state) const override
       {
-        return integrate(misfit, constraints.extend(state, boundary_values));
+        return integrate(tracking_misfit(problem), step, unknowns.state(step, state));
       }
 
-      Measurements measure(std::size_t, const StepSolution &solution) const override
+      Measurements measure(std::size_t step, const StepSolution &solution) const override
       {
         Measurements result;
-        const Field state = constraints.extend(solution.state, boundary_values);
-        if (const auto &exact = problem.output.exact_state)
-          result.state_error_squared = integrate({Formula(1), *exact, {}}, state);
+        const Field state = unknowns.state(step, solution.state);
         const std::vector<double> u = values_at(mesh, state, probes);
         for (std::size_t i = 0; i < probes.size(); ++i)
           result.probes.push_back({problem.output.probes[i], u[i], 0});
+        if (step == 0)
+        {
+          result.misfit_squared = initial_misfit_squared(state);
+          return result;
+        }
+        if (const auto &exact = problem.output.exact_state)
+          result.state_error_squared = integrate({Formula(1), *exact, {}}, step, state);
         if (!problem.is_control)
           return result;
 
-        result.misfit_squared = integrate(misfit, state);
-        const Field adjoint = constraints.extend(solution.adjoint);
-        const typename Control<dim>::Given given{0, solution, adjoint};
-        if (const auto &exact = problem.output.exact_control)
+        result.misfit_squared = integrate(tracking_misfit(problem), step, state);
+        if (step == unknowns.n_steps() && has_final_target(problem))
+          result.final_misfit_squared = integrate(final_misfit(problem), step, state);
+        const auto &exact = problem.output.exact_control;
+        if (!exact && probes.empty())
+          return result;
+
+        const Field adjoint = adjoint_field(step, solution);
+        const typename Control<dim>::Given given{unknowns.time(step), solution, adjoint};
+        if (exact)
           result.control_error_squared = control.error_squared(given, *exact);
         const std::vector<double> lambda = values_at(mesh, adjoint, probes);
         for (std::size_t i = 0; i < probes.size(); ++i)
@@ -93,132 +105,87 @@ namespace mlqs::detail
         return result;
       }
 
-      NodalFields fields(std::size_t, const StepSolution &solution) const override
+      NodalFields fields(std::size_t step, const StepSolution &solution) const override
       {
         NodalFields result;
-        result.state = constraints.extend(solution.state, boundary_values);
+        result.state = unknowns.state(step, solution.state);
         if (problem.is_control)
         {
-          result.adjoint = constraints.extend(solution.adjoint);
-          control.set_nodal_fields({0, solution, result.adjoint}, result);
-          result.desired_state = mesh.sample(misfit.target);
+          result.adjoint = adjoint_field(step, solution);
+          result.control = zeros(mesh.field_size());
+          if (is_nonsmooth(problem) && problem.control.n_amplitudes() == 0)
+            result.active_set = zeros(mesh.field_size());
+          if (step > 0)
+            control.set_nodal_fields({unknowns.time(step), solution, result.adjoint}, result);
+          // With a final target alone, that is the state which is desired.
+          const bool only_final =
+              has_final_target(problem) && problem.objective.observation_weight.is_zero();
+          result.desired_state =
+              only_final ? mesh.sample(problem.objective.final_state, problem.time->end)
+                         : mesh.sample(problem.objective.desired_state, unknowns.time(step));
           for (double &value : result.desired_state)
             value = std::isfinite(value) ? value : 0;
         }
-
-        const Range written = mesh.places(output_nodes.planes);
         for (Field *field : {&result.state, &result.control, &result.adjoint, &result.desired_state,
                              &result.active_set})
           if (!field->empty())
-          {
-            field->resize(written.end);
-            field->erase(field->begin(), field->begin() + static_cast<long>(written.begin));
-          }
+            cut_to_output(*field);
         return result;
       }
 
     private:
-      double integrate(const Misfit &integrand, const Field &state) const
+      /// Keeps the part of a Field that belongs to nodes().
+      template <typename Values>
+      void cut_to_output(Values &values) const
       {
-        return quadrature.sum(integrand.support, 0,
-                              [&](const Points &points)
-                              { return integrand.integral(points, state); });
+        const Range written = mesh.places(output_nodes.planes);
+        values.resize(written.end);
+        values.erase(values.begin(), values.begin() + static_cast<long>(written.begin));
       }
 
-      AssembledMatrix matrix(const Form &form,
-                             const Support &support,
-                             std::optional<double> idle_diagonal = {}) const
+      Field adjoint_field(std::size_t step, const StepSolution &solution) const
       {
-        return assembly.matrix(
-            {form, support, constraints, constraints, !boundary_values.empty(), idle_diagonal}, 0);
+        return step > 0 ? unknowns.constraints(step)->extend(solution.adjoint)
+                        : Field(mesh.field_size());
       }
 
-      /// The load of a form, less the matrix times the boundary values.
-      SharedVector
-      right_hand_side(const Form &form, const Support &support, const AssembledMatrix &matrix) const
+      double integrate(const Misfit &misfit, std::size_t step, const Field &state) const
       {
-        std::vector<double> vector =
-            constraints.restrict_to_grid(assembly.load(form, support, 0).moments);
-        for (const AssembledMatrix::FixedEntry &entry : matrix.fixed_entries)
-          vector[entry.row] -= entry.value * boundary_values[entry.place];
-        return std::make_shared<const std::vector<double>>(std::move(vector));
+        return quadrature.sum(misfit.support, unknowns.time(step),
+                              [&](const Points &points) { return misfit.integral(points, state); });
       }
 
-      DiscreteStep assemble_equations() const
+      /// It is no part of the objective, so the data need not exist at t = 0. Then it is zero.
+      double initial_misfit_squared(const Field &state) const
       {
-        DiscreteStep step;
-        const Support support = support_of_equation(problem);
-        const AssembledMatrix stiffness = matrix(stiffness_form(problem), support, 1);
-        step.matrices.stiffness = stiffness.matrix;
-        step.load = right_hand_side(load_form(problem), support, stiffness);
-        step.structure = {problem.is_control, stiffness.traits.symmetric, stiffness.traits.coercive,
-                          has_equal_masses(problem)};
-        if (stiffness.traits.peclet > 1)
-          observer.note("Streamline diffusion added: the mesh Peclet number reaches " +
-                        to_text(stiffness.traits.peclet, 6));
-
-        const bool observed = problem.is_control && assemble_objective(step);
-        if (constraints.n_free < mesh.plane_size() * mesh.n_nodes[2] ||
-            any_on_any_rank(mesh.ranks, stiffness.sees_constants))
-          return step;
-        if (problem.is_control && !observed)
-          throw InputError(problem.boundary.natural_sides_origin.message(
-              "the problem is singular: with only Neumann sides, no observation and no reaction, "
-              "any constant can be added to u. Make one side Dirichlet, or set Robin or Reaction"));
-        const Field volumes =
-            assembly
-                .load([](const Points &, Integrand &one) { one.load[Integrand::value] = 1; }, {}, 0)
-                .moments;
-        SparseVector &piece = step.floating_pieces.emplace_back();
-        constraints.for_each_free(
-            [&](std::size_t index, std::size_t place)
-            {
-              piece.indices.push_back(index);
-              piece.values.push_back(volumes[place]);
-            });
-        return step;
-      }
-
-      /// Tells whether anything is observed.
-      bool assemble_objective(DiscreteStep &step) const
-      {
-        const AssembledMatrix observation =
-            matrix([this](const Points &points, Integrand &sum) { misfit.add_mass(points, sum); },
-                   misfit.support);
-        step.matrices.observation_mass = observation.matrix;
-        step.target = right_hand_side([this](const Points &points, Integrand &sum)
-                                      { misfit.add_target(points, sum); },
-                                      misfit.support, observation);
-
-        if (!any_on_any_rank(mesh.ranks, control.controlled_nodes(0)))
-          throw InputError(problem.control.region.origin().message(
-              std::string("the control region is empty: the formula is zero at every quadrature "
-                          "point of the ") +
-              (control.support.cells ? "mesh" : "control's sides") +
-              ". Enlarge the region, or refine the mesh if it is smaller than a cell"));
-        control.check_bounds(0);
-        if (step.structure.equal_masses)
-          step.matrices.control_mass = observation.matrix;
-        else if (!is_nonsmooth(problem))
-          step.matrices.control_mass = matrix([this](const Points &points, Integrand &sum)
-                                              { control.add_mass(points, sum); },
-                                              control.support)
-                                           .matrix;
-        return any_on_any_rank(mesh.ranks, observation.sees_constants);
+        const Misfit misfit = tracking_misfit(problem);
+        const auto integral = [&](const Points &points)
+        {
+          try
+          {
+            return misfit.integral(points, state);
+          }
+          catch (const InputError &)
+          {
+            return std::nan("");
+          }
+        };
+        const double square = problem.is_control ? quadrature.sum(misfit.support, 0, integral) : 0;
+        return std::isnan(square) ? 0 : square;
       }
 
       const Case problem;
-      Observer &observer;
       const Mesh<dim> mesh;
+      const Shape<dim> shape;
       const Quadrature<dim> quadrature;
       const Assembly<dim> assembly;
-      const Constraints<dim> constraints;
+      const Unknowns<dim> unknowns;
+      const std::shared_ptr<const Constraints<dim>> first_constraints;
       const Control<dim> control;
-      const Misfit misfit;
-      const Nodes output_nodes;
+      const Sensors<dim> sensors;
+      Equations<dim> equations;
+      Nodes output_nodes;
       std::vector<Location> probes;
-      Field boundary_values;
-      std::optional<DiscreteStep> equations;
     };
   } // namespace
 
@@ -232,10 +199,14 @@ namespace mlqs::detail
 
   bool has_equal_masses(const Case &problem)
   {
-    const Formula &weight = problem.objective.observation_weight;
+    const Case::Objective &objective = problem.objective;
+    const Case::Control &control = problem.control;
+    const Formula &weight = objective.observation_weight;
     return !problem.is_control ||
-           (weight.is_constant() && weight({}) == 1 && problem.control.region.is_constant() &&
-            !any(problem.control.sides) && !is_nonsmooth(problem));
+           (weight.is_constant() && weight({}) == 1 && !any(objective.sides) &&
+            objective.sensors.empty() && !has_final_target(problem) &&
+            control.region.is_constant() && !any(control.sides) && control.n_amplitudes() == 0 &&
+            !is_nonsmooth(problem));
   }
 
   bool is_nonsmooth(const Case &problem)

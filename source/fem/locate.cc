@@ -143,9 +143,30 @@ namespace mlqs::detail
       return face_tolerance + (unit ? 1.5 * std::abs(beyond(*unit, side)) : 0);
     }
 
+    /// How many of the corners of a small box around the point are inside the shape. The box allows
+    /// for coordinates that were rounded.
+    template <int dim>
+    unsigned int
+    count_inside_around(const Shape<dim> &shape, const Index &cell, const Coordinates &unit)
+    {
+      constexpr double half_width = 0.02;
+      unsigned int count = 0;
+      for (unsigned int corner = 0; corner < shape.mesh.n_corners; ++corner)
+      {
+        Coordinates moved = unit;
+        for (unsigned int d = 0; d < dim; ++d)
+          moved[d] += end_of(corner, d) == 1 ? half_width : -half_width;
+        count += shape.contains(shape.mesh.point(cell, moved)) ? 1 : 0;
+      }
+      return count;
+    }
+
     template <int dim>
     std::string describe_domain(const Mesh<dim> &mesh)
     {
+      if (mesh.description.is_cut())
+        return ", the part of the mesh where Mesh/Domain (" +
+               mesh.description.domain.origin().location + ") is not zero";
       if (mesh.is_mapped())
         return std::string(", the image of the ") + (dim == 2 ? "rectangle" : "box") +
                " under Mesh/Mapping";
@@ -174,6 +195,13 @@ namespace mlqs::detail
     const auto consider = [&](std::size_t index, const Index &cell, const Coordinates &unit)
     {
       Candidate candidate{0, {cell, unit, {}}};
+      if (const Shape<dim> &shape = quadrature.shape; shape.is_cut())
+      {
+        const unsigned int n_inside = count_inside_around(shape, cell, unit);
+        if (shape.inside_corners(cell) == 0 || (n_inside == 0 && !shape.contains(points[index])))
+          return;
+        candidate.location.sides[cut_side] = n_inside < mesh.n_corners;
+      }
       for (unsigned int side = 0; side < 2 * dim; ++side)
       {
         const double slack = mesh.touches(cell, side) ? slack_of(mesh, cell, side) : reach;

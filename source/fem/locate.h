@@ -1,6 +1,7 @@
 #pragma once
 
-#include "fem/quadrature.h"
+#include "fem/constraints.h"
+#include "fem/discrete_problem.h"
 
 namespace mlqs::detail
 {
@@ -38,6 +39,18 @@ namespace mlqs::detail
       }
     mesh.ranks.sum(values.data(), values.size());
     return values;
+  }
+
+  /// The shape functions of this rank's unknowns at a location.
+  template <int dim>
+  SparseVector shapes_of_unknowns(const Constraints<dim> &constraints, const Location &location)
+  {
+    SparseVector vector;
+    const auto shapes = shapes_at<dim>(location.unit);
+    for (unsigned int corner = 0; corner < shapes.size(); ++corner)
+      if (const auto index = constraints.index_of(corner_of(location.cell, corner)))
+        vector.add(*index, shapes[corner]);
+    return vector;
   }
 
   /// Throws InputError if the mapping covers a point twice. Collective.

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <sys/mman.h>
 
 namespace mlqs::detail
 {
@@ -30,6 +31,21 @@ namespace mlqs::detail
       return determinants;
     }
   } // namespace
+
+  std::vector<double> zeros(std::size_t size)
+  {
+    std::vector<double> values;
+    values.reserve(size);
+#ifdef MADV_HUGEPAGE
+    constexpr std::size_t huge_page = 1 << 21;
+    void *start = values.data();
+    std::size_t bytes = size * sizeof(double);
+    if (std::align(huge_page, huge_page, start, bytes))
+      madvise(start, bytes / huge_page * huge_page, MADV_HUGEPAGE);
+#endif
+    values.resize(size);
+    return values;
+  }
 
   template <int dim>
   Mesh<dim>::Mesh(const Case::Mesh &description, const Ranks &ranks, unsigned int n_threads)
@@ -83,35 +99,43 @@ namespace mlqs::detail
   template <int dim>
   void Mesh<dim>::check_orientation()
   {
-    const auto for_each_cell = [this](const auto &visit)
+    // For each row: its volume, and its first bad cell for a mirrored mesh and for an upright one.
+    struct Row
     {
-      for (std::size_t k = own_layers.begin; k < own_layers.end; ++k)
-        for (std::size_t j = 0; j < n_cells[1]; ++j)
-          for (std::size_t i = 0; i < n_cells[0]; ++i)
-          {
-            const auto at_corners = corner_determinants(*this, {i, j, k});
-            visit(Index{i, j, k}, at_corners,
-                  std::accumulate(at_corners.begin(), at_corners.end(), 0.));
-          }
+      double volume = 0;
+      std::array<std::optional<Index>, 2> bad;
     };
+    std::vector<Row> rows(n_own_rows());
+    const auto examine = [&](Range part)
+    {
+      for (std::size_t number = part.begin; number < part.end; ++number)
+        for (Index cell = own_row(number); cell[0] < n_cells[0]; ++cell[0])
+        {
+          const auto at_corners = corner_determinants(*this, cell);
+          const auto [least, most] = std::minmax_element(at_corners.begin(), at_corners.end());
+          const double volume = std::accumulate(at_corners.begin(), at_corners.end(), 0.);
+          Row &row = rows[number];
+          row.volume += volume;
+          // An edge may shrink to a point, as at the tip of a sector.
+          if (!row.bad[0] && (!std::isnormal(volume) || *most > -1e-10 * volume))
+            row.bad[0] = cell;
+          if (!row.bad[1] && (!std::isnormal(volume) || *least < -1e-10 * volume))
+            row.bad[1] = cell;
+        }
+    };
+    for_each_part({0, rows.size()}, n_threads, examine);
 
     double total = 0;
-    for_each_cell([&](const Index &, const auto &, double volume) { total += volume; });
+    for (const Row &row : rows)
+      total += row.volume;
     orientation = ranks.total(total) < 0 ? -1 : 1;
-
-    for_each_cell(
-        [&](const Index &cell, const auto &at_corners, double volume)
-        {
-          // An edge may shrink to a point, as at the tip of a sector.
-          const auto inverted = [&](double at_corner)
-          { return orientation * (at_corner + 1e-10 * volume) < 0; };
-          if (!std::isnormal(volume) || std::any_of(at_corners.begin(), at_corners.end(), inverted))
-            throw InputError((*description.mapping)[0].origin().message(
-                "the mapping folds the mesh: the cell at " +
-                point_text(point(cell, {0.5, 0.5, 0.5}), dim) +
-                " is flat, not convex or turned over. The mapping must be one-to-one, and the "
-                "cells fine enough to follow it"));
-        });
+    for (const Row &row : rows)
+      if (const std::optional<Index> &cell = row.bad[orientation > 0])
+        throw InputError((*description.mapping)[0].origin().message(
+            "the mapping folds the mesh: the cell at " +
+            point_text(point(*cell, {0.5, 0.5, 0.5}), dim) +
+            " is flat, not convex or turned over. The mapping must be one-to-one, and the "
+            "cells fine enough to follow it"));
   }
 
   template <int dim>
@@ -144,26 +168,41 @@ namespace mlqs::detail
   }
 
   template <int dim>
-  Field Mesh<dim>::sample(const Formula &formula, double time) const
+  Field Mesh<dim>::sample(const Formula &formula,
+                          double time,
+                          const std::optional<Coordinates> &unit) const
   {
-    Field field(field_size());
-    for_each_part(
-        {0, n_nodes[1] * stored_planes.size()}, n_threads,
-        [&](Range lines)
+    const Index &counts = unit ? n_cells : n_nodes;
+    const Range planes = unit ? stored_layers() : stored_planes;
+    const auto position = [&](const Index &index)
+    { return unit ? point(index, *unit) : point(index); };
+    Field field = zeros(field_size());
+    const auto sample_lines = [&](Range lines)
+    {
+      RowEvaluator evaluator(formula);
+      std::array<std::vector<double>, 3> along_line;
+      along_line.fill(std::vector<double>(counts[0]));
+      for (std::size_t line = lines.begin; line < lines.end; ++line)
+      {
+        const Index first{0, line % counts[1], planes.begin + line / counts[1]};
+        for (std::size_t i = 0; i < counts[0] && (line == lines.begin || !mapped[0].empty()); ++i)
         {
-          RowEvaluator evaluator(formula);
-          for (std::size_t line = lines.begin; line < lines.end; ++line)
-          {
-            const std::size_t first = line * n_nodes[0];
-            const Index node = node_at(first);
-            PointRow row{n_nodes[0], {axes[0].data(), axes[1][node[1]], axes[2][node[2]]}, time};
-            for (unsigned int d = 0; d < dim && !mapped[d].empty(); ++d)
-              row.coordinates[d] = &mapped[d][first];
-            const RowValues values = evaluator.unchecked(row);
-            for (std::size_t i = 0; i < row.size; ++i)
-              field[first + i] = values[i];
-          }
-        });
+          const Coordinates at = position({i, first[1], first[2]});
+          for (unsigned int d = 0; d < dim; ++d)
+            along_line[d][i] = at[d];
+        }
+        PointRow row{
+            counts[0], {along_line[0].data(), position(first)[1], position(first)[2]}, time};
+        for (unsigned int d = 1; d < dim && !mapped[0].empty(); ++d)
+          row.coordinates[d] = along_line[d].data();
+
+        const RowValues values = evaluator.unchecked(row);
+        double *const result = &field[place(first)];
+        for (std::size_t i = 0; i < row.size; ++i)
+          result[i] = values[i];
+      }
+    };
+    for_each_part({0, counts[1] * planes.size()}, n_threads, sample_lines);
     return field;
   }
 
@@ -186,8 +225,10 @@ namespace mlqs::detail
     nodes.planes =
         own_layers.empty() ? Range{} : Range{own_layers.begin, own_layers.end + (dim - 2)};
     const Range written = places(nodes.planes);
-    for (std::size_t at = written.begin; at < written.end && is_mapped(); ++at)
-      nodes.mapped.push_back(point(node_at(at)));
+    nodes.mapped.resize(is_mapped() ? written.size() : 0);
+    for (std::size_t i = 0; i < nodes.mapped.size(); ++i)
+      for (unsigned int d = 0; d < dim; ++d)
+        nodes.mapped[i][d] = mapped[d][written.begin + i];
     return nodes;
   }
 

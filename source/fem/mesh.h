@@ -22,6 +22,9 @@ namespace mlqs::detail
   /// A value for each node that a Mesh stores.
   using Field = std::vector<double>;
 
+  /// Asks for huge pages: faulting in small ones takes longer than most passes over a field.
+  std::vector<double> zeros(std::size_t size);
+
   /**
    * A box of equal cells, whose nodes a mapping may move. The ranks share out its planes of nodes.
    * In two dimensions it is one plane of nodes and one layer of cells.
@@ -66,6 +69,13 @@ namespace mlqs::detail
       return {stored_planes.begin, stored_planes.end - (stored_planes.empty() ? 0 : dim - 2)};
     }
 
+    /// The rows of cells in the own layers, numbered from zero.
+    std::size_t n_own_rows() const { return n_cells[1] * own_layers.size(); }
+    Index own_row(std::size_t number) const
+    {
+      return {0, number % n_cells[1], own_layers.begin + number / n_cells[1]};
+    }
+
     /// Before the mapping.
     double cell_length(unsigned int d) const
     {
@@ -102,8 +112,11 @@ namespace mlqs::detail
                       unsigned int derivative = no_derivative) const;
     Coordinates point(const Index &node) const;
 
-    /// The formula at the nodes. A value that is not finite is no error.
-    Field sample(const Formula &formula, double time = 0) const;
+    /// The formula at the nodes, or at one point of each cell, in the place of its lowest corner.
+    /// A value that is not finite is no error.
+    Field sample(const Formula &formula,
+                 double time = 0,
+                 const std::optional<Coordinates> &unit = {}) const;
 
     /// Fetches the neighbours' planes next to the own ones. Collective.
     void exchange(Field &field) const;

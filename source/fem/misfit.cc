@@ -9,22 +9,25 @@ namespace mlqs::detail
     PointValues values = points.evaluate(weight);
     if (values.smallest() < 0)
       if (const auto bad = points.find(pointwise([](double w) { return std::min(w, 0.); }, values)))
-        throw InputError(
-            weight.origin().message("the weight is negative: it is " + to_text(values[*bad], 6) +
-                                    " at " + point_text(points.position(*bad), points.dimension) +
-                                    ", and must be zero or more everywhere"));
+        throw InputError(weight.origin().message(
+            "the weight is negative: it is " + to_text(values[*bad], 6) + " at " +
+            points.describe(*bad, weight) + ", and must be zero or more everywhere"));
     return values;
   }
 
-  void Misfit::add_mass(const Points &points, Integrand &integrand) const
+  Form Misfit::mass_form() const
   {
-    integrand.matrix[Integrand::value][Integrand::value] += weight_at(points);
+    return [*this](const Points &points, Integrand &integrand)
+    { integrand.matrix[Integrand::value][Integrand::value] += weight_at(points); };
   }
 
-  void Misfit::add_target(const Points &points, Integrand &integrand) const
+  Form Misfit::target_form() const
   {
-    const PointValues w = weight_at(points);
-    integrand.load[Integrand::value] += w * points.evaluate(target, w);
+    return [*this](const Points &points, Integrand &integrand)
+    {
+      const PointValues w = weight_at(points);
+      integrand.load[Integrand::value] += w * points.evaluate(target, w);
+    };
   }
 
   double Misfit::integral(const Points &points, const Field &state) const

@@ -1,6 +1,9 @@
 #include "fem/points.h"
 
 #include "base/parallel.h"
+#include "base/text.h"
+
+#include <cmath>
 
 namespace mlqs::detail
 {
@@ -30,6 +33,40 @@ namespace mlqs::detail
       return values.factor() * total;
     }
 
+    /// Copies the values, and zero where `wanted` is. Tells whether the result is finite.
+    MLQS_SIMD_CLONES bool
+    copy_wanted(double *__restrict result, RowValues values, const double *wanted, std::size_t n)
+    {
+      if (values.each)
+        std::copy_n(values.each, n, result);
+      else
+        std::fill_n(result, n, values.for_all);
+      for (std::size_t i = 0; wanted && i < n; ++i)
+        result[i] = wanted[i] != 0 ? result[i] : 0;
+
+      // Zero times infinity is not a number.
+      double check = 0;
+#pragma omp simd reduction(+ : check)
+      for (std::size_t i = 0; i < n; ++i)
+        check += 0 * result[i];
+      return check == 0;
+    }
+
+    /// For a point at which a formula is not finite, which is an error. But the flat boundary of a
+    /// cut cell may pass just outside the shape, so there the data are taken from further in.
+    double value_further_in(const Points &points, const Formula &formula, std::size_t i)
+    {
+      const Coordinates from = points.position(i);
+      const SideSet &sides = points.lines[0].sides;
+      if (points.is_cut())
+        for (const double fraction : {1e-4, 1e-2, 0.1, 0.3, 1.})
+          if (const double value = formula.unchecked(
+                  blend(from, points.inner_corner(points.cells[i]), fraction), points.time, sides);
+              std::isfinite(value))
+            return value;
+      formula.fail_at(from, points.time, sides);
+    }
+
     /// Goes from the lines of nodes to the Gauss points, one direction after another.
     void interpolate_row(const Points &points,
                          const double *field,
@@ -37,10 +74,11 @@ namespace mlqs::detail
                          double *result)
     {
       const std::size_t n = points.n_cells;
+      const Rule &rule = gauss_rule(1);
       const auto along =
           [&](unsigned int d, std::size_t q, const double *low, const double *high, double *between)
       {
-        blend_arrays(between, low, high, gauss_rule(1)[q].unit[0], d == derivative, n + (d > 0));
+        blend_arrays(between, low, high, rule[q].unit[0], d == derivative, n + (d > 0));
         return between;
       };
 
@@ -80,22 +118,21 @@ namespace mlqs::detail
         evaluators->of.try_emplace({&formula, is_list()}, formula).first->second;
     const auto fill = [&](double *result)
     {
-      const double *wanted = mask.data();
-      for (const PointRow &line : lines)
-      {
-        const RowValues values = wanted ? evaluator(line, wanted) : evaluator(line);
-        if (wanted)
-          for (std::size_t i = 0; i < line.size; ++i)
-            result[i] = wanted[i] != 0 ? values[i] : 0;
-        else if (values.each)
-          std::copy_n(values.each, line.size, result);
-        else
-          std::fill_n(result, line.size, values.for_all);
-        result += line.size;
-        wanted = wanted ? wanted + line.size : nullptr;
-      }
+      bool all_finite = true;
+      for (std::size_t line = 0, first = 0; line < lines.size(); first += lines[line++].size)
+        all_finite &= copy_wanted(result + first, evaluator.unchecked(lines[line]),
+                                  mask.data() ? mask.data() + first : nullptr, lines[line].size);
+      for (std::size_t i = 0; i < size && !all_finite; ++i)
+        if (!std::isfinite(result[i]))
+          result[i] = value_further_in(*this, formula, i);
     };
     return PointValues::filled(size, fill);
+  }
+
+  std::string Points::describe(std::size_t i, const Formula &formula) const
+  {
+    return point_text(position(i), dimension) +
+           (formula.depends_on_time() ? " and t = " + to_text(time, 6) : "");
   }
 
   std::optional<std::size_t> Points::find(const PointValues &condition) const
@@ -135,7 +172,7 @@ namespace mlqs::detail
 
   double Points::integral(const PointValues &density) const
   {
-    const PointValues terms = density * measure;
+    const PointValues terms = density * measure * in_shape;
     if (is_list())
       return sum(terms, 0, size);
     const Rule &rule = gauss_rule(dimension);

@@ -4,6 +4,7 @@
 #include "fem/reference_cell.h"
 #include "problem/formula.h"
 
+#include <functional>
 #include <optional>
 
 namespace mlqs::detail
@@ -44,9 +45,18 @@ namespace mlqs::detail
     /// The size of the cell or face, as the Jacobian has it at each point. In a list it includes
     /// the quadrature weight.
     PointValues measure;
-    /// Zero at points that only fill up the batch.
+    /// Zero at the Gauss points of cells that are not whole, which only fill up the batch.
     PointValues present{1};
+    /// Zero at the points that only keep the matrices of cut cells well conditioned. integral()
+    /// leaves them out.
+    PointValues in_shape{1};
 
+    /// Only for cut cells: a corner of the cell at this place in the row that is inside the shape.
+    std::function<Coordinates(std::size_t cell)> inner_corner;
+    /// On a side in cut cells, if the cells are integrated too: the points inside them.
+    const Points *cut_volume = nullptr;
+
+    bool is_cut() const { return inner_corner != nullptr; }
     bool is_list() const { return !cells.empty(); }
 
     /// In a list: the first point after `first` that lies in another cell.
@@ -59,6 +69,9 @@ namespace mlqs::detail
     {
       return lines[i / lines[0].size].point(i % lines[0].size);
     }
+
+    /// A point for a message about a formula, with the time if that matters.
+    std::string describe(std::size_t i, const Formula &formula) const;
 
     /// The formula where `needed` is not zero; elsewhere the result is finite and means nothing.
     /// Throws InputError if a needed value is not finite.

@@ -16,6 +16,10 @@ namespace mlqs::detail
     std::vector<double> weights;
     /// Outward, of length one. Only on sides.
     std::vector<Coordinates> normals;
+    bool is_cut = false;
+    /// Points that take their place, and with it their data, from the one before them in the
+    /// list. These are their own unit coordinates.
+    std::vector<std::pair<std::size_t, Coordinates>> displaced;
 
     void add(std::size_t cell, const QuadraturePoint &point, const Coordinates &normal = {})
     {
@@ -28,6 +32,10 @@ namespace mlqs::detail
 
   namespace
   {
+    /// A cut cell is also integrated whole, with this weight. That keeps the matrices well
+    /// conditioned at nodes whose shape functions barely reach into the shape.
+    constexpr double void_weight = 1e-6;
+
     template <typename Function>
     PointValues tabulate(std::size_t size, const Function &function)
     {
@@ -49,7 +57,8 @@ namespace mlqs::detail
   RowQuadrature<dim>::RowQuadrature(const Quadrature<dim> &whole,
                                     const Support &support,
                                     double time)
-      : mesh(whole.mesh)
+      : shape(whole.shape)
+      , mesh(whole.mesh)
       , support(support)
       , time(time)
   {
@@ -61,12 +70,26 @@ namespace mlqs::detail
   template <int dim>
   void RowQuadrature<dim>::for_each_batch(const Index &row, const Visitor &visit)
   {
+    const bool has_cuts = !shape.cut_cells(row).empty();
     if (support.cells)
-      visit(whole_cells(row));
+      if (const Points whole = whole_cells(row); whole.present.any_nonzero())
+        visit(whole);
+    std::optional<Points> cut_volume;
+    if (support.cells && has_cuts)
+      visit(cut_volume.emplace(place_list(row, cut_volumes(row), std::nullopt)));
+
     for (unsigned int side = 0; side < 2 * dim; ++side)
       if (support.sides[side])
         if (List list = faces(row, side); !list.cells.empty())
           visit(place_list(row, std::move(list), side));
+    for (unsigned int side = 0; side < support.sides.size() && has_cuts; ++side)
+      if (support.sides[side])
+        if (List list = cut_sides(row, side); !list.cells.empty())
+        {
+          Points points = place_list(row, std::move(list), side);
+          points.cut_volume = cut_volume ? &*cut_volume : nullptr;
+          visit(points);
+        }
   }
 
   /// Sets what follows from the size and the unit coordinates of the points.
@@ -114,6 +137,25 @@ namespace mlqs::detail
         line.coordinates[d] = points.coordinates[d].data() + q * points.n_cells;
       points.lines.push_back(line);
     }
+    if (!shape.is_cut())
+      return points;
+
+    std::vector<double> is_whole(points.n_cells);
+    for (std::size_t i = 0; i < points.n_cells; ++i)
+      is_whole[i] = shape.inside_corners({i, row[1], row[2]}) != 0;
+    for (const CutCell<dim> &cut : shape.cut_cells(row))
+      is_whole[cut.position] = 0;
+    if (std::equal(is_whole.begin() + 1, is_whole.end(), is_whole.begin()))
+      points.present = is_whole[0];
+    else
+      points.present =
+          PointValues::filled(points.size,
+                              [&](double *present)
+                              {
+                                for (std::size_t q = 0; q < rule.size(); ++q)
+                                  present = std::copy(is_whole.begin(), is_whole.end(), present);
+                              });
+    points.measure = points.measure * points.present;
     return points;
   }
 
@@ -133,8 +175,40 @@ namespace mlqs::detail
         for (unsigned int d = dim - 1; d > across; --d)
           point.unit[d] = point.unit[d - 1];
         point.unit[across] = side % 2;
-        list.add(cell[0], point, normal);
+        if ((CutCell<dim>::corners_of(side) & ~shape.inside_corners(cell)) == 0)
+          list.add(cell[0], point, normal);
       }
+    return list;
+  }
+
+  template <int dim>
+  auto RowQuadrature<dim>::cut_volumes(const Index &row) const -> List
+  {
+    List list;
+    list.is_cut = true;
+    for (const CutCell<dim> &cut : shape.cut_cells(row))
+    {
+      cut.for_each_inner_point([&](const QuadraturePoint &point, const Coordinates &)
+                               { list.add(cut.position, point); });
+      if (cut.inside != cut.all_corners)
+        for (const QuadraturePoint &point : small_gauss_rule(dim))
+        {
+          list.displaced.emplace_back(list.cells.size(), point.unit);
+          list.add(cut.position, {list.unit.back(), void_weight * point.weight});
+        }
+    }
+    return list;
+  }
+
+  template <int dim>
+  auto RowQuadrature<dim>::cut_sides(const Index &row, unsigned int side) const -> List
+  {
+    List list;
+    list.is_cut = true;
+    for (const CutCell<dim> &cut : shape.cut_cells(row))
+      shape.for_each_side_point(row, cut, side,
+                                [&](const QuadraturePoint &point, const Coordinates &normal)
+                                { list.add(cut.position, point, normal); });
     return list;
   }
 
@@ -161,6 +235,27 @@ namespace mlqs::detail
         points.coordinates[d] = tabulate(size, unmapped);
       line.coordinates[d] = points.coordinates[d].data();
     }
+
+    const auto displace = [&](double *in_shape)
+    {
+      std::fill_n(in_shape, size, 1.);
+      for (const auto &[i, unit] : list.displaced)
+      {
+        points.unit[i] = unit;
+        in_shape[i] = 0;
+      }
+    };
+    if (!list.displaced.empty())
+      points.in_shape = PointValues::filled(size, displace);
+    if (list.is_cut)
+      points.inner_corner = [this, row](std::size_t i)
+      {
+        const Index cell{i, row[1], row[2]};
+        unsigned int corner = 0;
+        while (end_of(shape.inside_corners(cell), corner) == 0)
+          ++corner;
+        return mesh.point(cell, inset_corner(corner));
+      };
 
     if (side)
     {
@@ -199,23 +294,53 @@ namespace mlqs::detail
   }
 
   template <int dim>
+  void Quadrature<dim>::for_each_own_batch(
+      const Support &support,
+      double time,
+      const std::function<void(std::size_t number, const Index &row, const Points &)> &visit) const
+  {
+    for_each_part({0, mesh.n_own_rows()}, mesh.n_threads,
+                  [&](Range rows)
+                  {
+                    RowQuadrature<dim> quadrature(*this, support, time);
+                    for (std::size_t number = rows.begin; number < rows.end; ++number)
+                    {
+                      const Index row = mesh.own_row(number);
+                      quadrature.for_each_batch(row, [&](const Points &points)
+                                                { visit(number, row, points); });
+                    }
+                  });
+  }
+
+  template <int dim>
   double Quadrature<dim>::sum(const Support &support,
                               double time,
                               const std::function<double(const Points &)> &integral) const
   {
     // A sum for each row makes the total independent of the number of threads.
-    const std::size_t ny = mesh.n_cells[1];
-    std::vector<double> sums(ny * mesh.own_layers.size());
-    for_each_part({0, sums.size()}, mesh.n_threads,
-                  [&](Range rows)
-                  {
-                    RowQuadrature<dim> quadrature(*this, support, time);
-                    for (std::size_t row = rows.begin; row < rows.end; ++row)
-                      quadrature.for_each_batch({0, row % ny, mesh.own_layers.begin + row / ny},
-                                                [&](const Points &points)
-                                                { sums[row] += integral(points); });
-                  });
+    std::vector<double> sums(mesh.n_own_rows());
+    for_each_own_batch(support, time,
+                       [&](std::size_t number, const Index &, const Points &points)
+                       { sums[number] += integral(points); });
     return mesh.ranks.total(std::accumulate(sums.begin(), sums.end(), 0.));
+  }
+
+  template <int dim>
+  bool Quadrature<dim>::holds_somewhere(const Support &support,
+                                        const std::vector<double> &times,
+                                        bool varies,
+                                        const std::function<bool(const Points &)> &condition) const
+  {
+    bool found = false;
+    for (std::size_t k = 0; k < (varies ? times.size() : 1) && !found; ++k)
+    {
+      RowQuadrature<dim> quadrature(*this, support, times[k]);
+      for (std::size_t row = 0; row < mesh.n_own_rows() && !found; ++row)
+        quadrature.for_each_batch(mesh.own_row(row), [&](const Points &points)
+                                  { found = found || condition(points); });
+      found = mesh.ranks.any(found);
+    }
+    return found;
   }
 
   template class RowQuadrature<2>;

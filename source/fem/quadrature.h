@@ -1,7 +1,7 @@
 #pragma once
 
-#include "fem/mesh.h"
 #include "fem/points.h"
+#include "fem/shape.h"
 
 #include <functional>
 
@@ -43,9 +43,12 @@ namespace mlqs::detail
 
     Points whole_cells(const Index &row);
     List faces(const Index &row, unsigned int side) const;
+    List cut_volumes(const Index &row) const;
+    List cut_sides(const Index &row, unsigned int side) const;
     Points place_list(const Index &row, List list, std::optional<unsigned int> side);
     void map(const Index &row, Points &points);
 
+    const Shape<dim> &shape;
     const Mesh<dim> &mesh;
     const Support support;
     const double time;
@@ -59,8 +62,9 @@ namespace mlqs::detail
   class Quadrature
   {
   public:
-    explicit Quadrature(const Mesh<dim> &mesh)
-        : mesh(mesh)
+    explicit Quadrature(const Shape<dim> &shape)
+        : shape(shape)
+        , mesh(shape.mesh)
     {
     }
 
@@ -70,11 +74,25 @@ namespace mlqs::detail
                         Range layers,
                         const std::function<void(const Index &row, const Points &)> &visit) const;
 
+    /// Visits the own rows on all threads.
+    void for_each_own_batch(
+        const Support &support,
+        double time,
+        const std::function<void(std::size_t number, const Index &row, const Points &)> &visit)
+        const;
+
     /// The sum of what `integral` gives for each batch, on all threads. Collective.
     double sum(const Support &support,
                double time,
                const std::function<double(const Points &)> &integral) const;
 
+    /// Whether some batch meets the condition, at one of the times if it `varies`. Collective.
+    bool holds_somewhere(const Support &support,
+                         const std::vector<double> &times,
+                         bool varies,
+                         const std::function<bool(const Points &)> &condition) const;
+
+    const Shape<dim> &shape;
     const Mesh<dim> &mesh;
   };
 } // namespace mlqs::detail

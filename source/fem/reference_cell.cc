@@ -44,6 +44,21 @@ namespace mlqs::detail
     return rules[dimension - 1];
   }
 
+  const Rule &simplex_rule(unsigned int dimension)
+  {
+    static const std::array<Rule, 3> rules{gauss_rule(1),
+                                           to_rule(dealii::QWitherdenVincentSimplex<2>(3)),
+                                           to_rule(dealii::QWitherdenVincentSimplex<3>(3))};
+    return rules[dimension - 1];
+  }
+
+  const Rule &small_gauss_rule(unsigned int dimension)
+  {
+    static const std::array<Rule, 2> rules{to_rule(dealii::QGauss<2>(2)),
+                                           to_rule(dealii::QGauss<3>(2))};
+    return rules[dimension - 2];
+  }
+
   const ShapeTable &interval_shapes()
   {
     static const ShapeTable table = tabulate_shapes();

@@ -18,6 +18,12 @@ namespace mlqs::detail
   /// Gauss points in the unit interval, square or cube, x fastest.
   const Rule &gauss_rule(unsigned int dimension);
 
+  /// Exact to degree five in the unit interval, triangle or tetrahedron, with positive weights.
+  const Rule &simplex_rule(unsigned int dimension);
+
+  /// Two Gauss points along each direction of the unit square or cube.
+  const Rule &small_gauss_rule(unsigned int dimension);
+
   /// The two linear shape functions of the unit interval at its Gauss points, as
   /// [order of the derivative][end][point]. Those of a cell are their products.
   using ShapeTable = std::array<std::array<std::array<double, n_gauss>, 2>, 2>;
@@ -52,6 +58,12 @@ namespace mlqs::detail
   inline double blend(double at_0, double at_1, double position)
   {
     return position == 1 ? at_1 : at_0 + position * (at_1 - at_0);
+  }
+
+  inline Coordinates blend(const Coordinates &from, const Coordinates &to, double position)
+  {
+    return {blend(from[0], to[0], position), blend(from[1], to[1], position),
+            blend(from[2], to[2], position)};
   }
 
   /// The function with these values at the corners, or its derivative.

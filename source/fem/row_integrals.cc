@@ -29,6 +29,48 @@ namespace mlqs::detail
     {
       return !std::all_of(integrand.matrix.begin(), integrand.matrix.end(), is_zero);
     }
+
+    /// A number for each corner of a cube, in SIMD lanes. A square is the cube's face at z = 0.
+    using Corners [[gnu::vector_size(8 * sizeof(double))]] = double;
+
+    struct CellSums
+    {
+      Corners matrix[8];
+      Corners load;
+    };
+
+    MLQS_SIMD_CLONES void
+    sum_over_cell(CellSums &result, const Points &points, const Integrand &integrand, Range range)
+    {
+      // Along each direction a shape function is start + slope * unit.
+      const Corners start_x{1, 0, 1, 0, 1, 0, 1, 0}, slope_x = 1 - 2 * start_x;
+      const Corners start_y{1, 1, 0, 0, 1, 1, 0, 0}, slope_y = 1 - 2 * start_y;
+      const Corners start_z{1, 1, 1, 1, 0, 0, 0, 0}, slope_z = 1 - 2 * start_z;
+
+      std::array<bool, 4> tested;
+      for (unsigned int i = 0; i < 4; ++i)
+        tested[i] = !is_zero(integrand.matrix[i]);
+      CellSums sums{};
+      for (std::size_t q = range.begin; q < range.end; ++q)
+      {
+        const Corners x = start_x + slope_x * points.unit[q][0];
+        const Corners y = start_y + slope_y * points.unit[q][1];
+        const Corners z = start_z + slope_z * points.unit[q][2];
+        const Corners shapes[4] = {slope_x * y * z, x * slope_y * z, x * y * slope_z, x * y * z};
+        for (unsigned int i = 0; i < 4; ++i)
+        {
+          sums.load += integrand.load[i][q] * shapes[i];
+          if (!tested[i])
+            continue;
+          Corners trial{};
+          for (unsigned int j = 0; j < 4; ++j)
+            trial += integrand.matrix[i][j][q] * shapes[j];
+          for (unsigned int test = 0; test < 8; ++test)
+            sums.matrix[test] += shapes[i][test] * trial;
+        }
+      }
+      result = sums;
+    }
   } // namespace
 
   Integrand on_unit_cell(const Points &points, const Integrand &integrand)
@@ -67,42 +109,13 @@ namespace mlqs::detail
                                     const Integrand &integrand,
                                     std::size_t first)
   {
-    using Shapes = std::array<double, 1 << dim>;
-    const auto add_multiple = [](Shapes &sum, double factor, const Shapes &shapes)
+    CellSums sums;
+    sum_over_cell(sums, points, integrand, {first, points.end_of_cell(first)});
+    for (unsigned int test = 0; test < load.size(); ++test)
     {
-      for (unsigned int corner = 0; corner < sum.size(); ++corner)
-        sum[corner] += factor * shapes[corner];
-    };
-
-    std::array<bool, 4> tested;
-    std::array<bool, 4> needed;
-    for (unsigned int i = 0; i < 4; ++i)
-    {
-      tested[i] = !is_zero(integrand.matrix[i]);
-      needed[i] = tested[i] || !integrand.load[i].is_zero() ||
-                  std::any_of(integrand.matrix.begin(), integrand.matrix.end(),
-                              [i](const auto &row) { return !row[i].is_zero(); });
-    }
-
-    std::array<Shapes, 4> shapes{};
-    for (std::size_t q = first, end = points.end_of_cell(first); q < end; ++q)
-    {
-      for (unsigned int i = 0; i < 4; ++i)
-        if (needed[i])
-        {
-          shapes[i] = shapes_at<dim>(points.unit[q], i);
-          add_multiple(load, integrand.load[i][q], shapes[i]);
-        }
-      for (unsigned int i = 0; i < 4; ++i)
-        if (tested[i])
-        {
-          Shapes trial{};
-          for (unsigned int j = 0; j < 4; ++j)
-            if (!integrand.matrix[i][j].is_zero())
-              add_multiple(trial, integrand.matrix[i][j][q], shapes[j]);
-          for (unsigned int corner = 0; corner < trial.size(); ++corner)
-            add_multiple(matrix[corner], shapes[i][corner], trial);
-        }
+      load[test] = sums.load[test];
+      for (unsigned int trial = 0; trial < load.size(); ++trial)
+        matrix[test][trial] = sums.matrix[test][trial];
     }
   }
 

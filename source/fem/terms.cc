@@ -2,7 +2,8 @@
 
 namespace mlqs::detail
 {
-  Term add_diffusion, add_convection, add_reaction, add_source, add_robin, add_flux;
+  Term add_diffusion, add_convection, add_reaction, add_source, add_capacity, add_robin, add_flux,
+      add_nitsche, add_nitsche_value;
 
   namespace
   {
@@ -21,16 +22,24 @@ namespace mlqs::detail
   Form stiffness_form(const Case &problem)
   {
     // Convection is stabilised according to the diffusion, so it comes after it.
-    return sum_of(problem, {add_diffusion, add_convection, add_reaction}, {add_robin});
+    return sum_of(problem, {add_diffusion, add_convection, add_reaction}, {add_robin, add_nitsche});
   }
 
   Form load_form(const Case &problem)
   {
-    return sum_of(problem, {add_source}, {add_flux});
+    return sum_of(problem, {add_source}, {add_flux, add_nitsche_value});
+  }
+
+  Form capacity_form(const Case &problem)
+  {
+    return sum_of(problem, {add_capacity}, {});
   }
 
   Support support_of_equation(const Case &problem)
   {
-    return {true, problem.boundary.natural_sides};
+    Support support{true, problem.boundary.natural_sides};
+    if (problem.mesh.is_cut() || !problem.boundary.natural_region.is_zero())
+      support.sides.fill(true);
+    return support;
   }
 } // namespace mlqs::detail

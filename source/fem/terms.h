@@ -11,6 +11,11 @@ namespace mlqs::detail
 
   Form stiffness_form(const Case &problem);
   Form load_form(const Case &problem);
+  /// Over the step size.
+  Form capacity_form(const Case &problem);
+
+  /// On a side: one where the condition is natural, and zero where it is Dirichlet.
+  PointValues natural_at(const Case::Boundary &boundary, const Points &points);
 
   /// The cells, and the sides on which some term acts.
   Support support_of_equation(const Case &problem);

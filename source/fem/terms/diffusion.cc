@@ -33,7 +33,7 @@ namespace mlqs::detail
         values.push_back(to_text(entry(points.position(*bad), points.time), 6));
       throw InputError(entries[0].origin().message(
           "the diffusion is not positive definite: it is " + join(values, "; ") + " at " +
-          point_text(points.position(*bad), points.dimension) + ", and " +
+          points.describe(*bad, entries[0]) + ", and " +
           (is_scalar               ? "must be above zero"
            : points.dimension == 2 ? "needs axx > 0 and axx * ayy > axy^2"
                                    : "needs three positive eigenvalues") +
