@@ -1,5 +1,6 @@
 #include "base/failures.h"
 #include "fem/equations.h"
+#include "fem/resolution.h"
 
 namespace mlqs::detail
 {
@@ -35,6 +36,7 @@ namespace mlqs::detail
           times[k] = unknowns.time(k + 1);
         if (problem.is_control)
           control.check_acts(times);
+        warn_of_unseen_data(problem, quadrature, times, observer);
       }
 
       const Grid &grid() const override { return first_constraints->grid; }
