@@ -180,16 +180,18 @@ namespace mlqs::detail
         [=]
         {
           if (components == 1)
+          {
 #pragma omp simd
             for (std::size_t i = 0; i < n; ++i)
               y[i] = start[i] + static_cast<Real>(scale * x[i]);
-          else
+            return;
+          }
 #pragma omp simd
-            for (std::size_t i = 0; i < n; ++i)
-            {
-              y[i] = start[i] + static_cast<Real>(scale * x[2 * i]);
-              (y + stride)[i] = (start + stride)[i] + static_cast<Real>(scale * x[2 * i + 1]);
-            }
+          for (std::size_t i = 0; i < n; ++i)
+          {
+            y[i] = start[i] + static_cast<Real>(scale * x[2 * i]);
+            (y + stride)[i] = (start + stride)[i] + static_cast<Real>(scale * x[2 * i + 1]);
+          }
         });
   }
 
@@ -201,16 +203,18 @@ namespace mlqs::detail
         [=]
         {
           if (components == 1)
+          {
 #pragma omp simd
             for (std::size_t i = 0; i < n; ++i)
               y[i] = scale * x[i];
-          else
+            return;
+          }
 #pragma omp simd
-            for (std::size_t i = 0; i < n; ++i)
-            {
-              y[2 * i] = scale * x[i];
-              y[2 * i + 1] = scale * (x + stride)[i];
-            }
+          for (std::size_t i = 0; i < n; ++i)
+          {
+            y[2 * i] = scale * x[i];
+            y[2 * i + 1] = scale * (x + stride)[i];
+          }
         });
   }
 
