@@ -18,7 +18,8 @@ namespace mlqs::detail
   {
     /**
      * Each rank offers its first and its last layer in a distributed vector, and imports two of
-     * its neighbours'. So the indices grow with the ranks and not with the problem.
+     * its neighbours'. Large layers go piece by piece, so that neither the buffers nor the 32-bit
+     * indices grow with the problem.
      */
     class LayerImport
     {
@@ -29,7 +30,7 @@ namespace mlqs::detail
                   const std::vector<int> &counts,
                   std::size_t bytes)
           : bytes(bytes)
-          , size(std::max<std::size_t>((bytes + sizeof(double) - 1) / sizeof(double), 1))
+          , size(bytes / (bytes / largest_piece + 1) / sizeof(double) + 1)
           , has_layers(counts[rank] > 0)
           , pattern(offered(rank, counts.size()), wanted(rank, counts), communicator)
           , source(pattern.get_epetra_import().SourceMap())
@@ -39,19 +40,27 @@ namespace mlqs::detail
 
       void exchange(const void *first, const void *last, void *below, void *above)
       {
-        if (has_layers)
+        for (std::size_t done = 0; done < bytes; done += size * sizeof(double))
         {
-          std::memcpy(source.Values(), first, bytes);
-          std::memcpy(source.Values() + size, last, bytes);
+          const std::size_t piece = std::min(size * sizeof(double), bytes - done);
+          if (has_layers)
+          {
+            std::memcpy(source.Values(), static_cast<const char *>(first) + done, piece);
+            std::memcpy(source.Values() + size, static_cast<const char *>(last) + done, piece);
+          }
+          target.Import(source, pattern.get_epetra_import(), Insert);
+          if (has_below)
+            std::memcpy(static_cast<char *>(below) + done, target.Values(), piece);
+          if (has_above)
+            std::memcpy(static_cast<char *>(above) + done, target.Values() + (has_below ? size : 0),
+                        piece);
         }
-        target.Import(source, pattern.get_epetra_import(), Insert);
-        if (has_below)
-          std::memcpy(below, target.Values(), bytes);
-        if (has_above)
-          std::memcpy(above, target.Values() + (has_below ? size : 0), bytes);
       }
 
     private:
+      /// In bytes. Sending this takes far longer than starting a message.
+      static constexpr std::size_t largest_piece = 1 << 19;
+
       dealii::IndexSet offered(std::size_t rank, std::size_t n_ranks) const
       {
         dealii::IndexSet indices(2 * n_ranks * size);
