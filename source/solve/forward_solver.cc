@@ -1,4 +1,5 @@
 #include "base/failures.h"
+#include "base/stopwatch.h"
 #include "base/text.h"
 #include "solve/state_solver.h"
 
@@ -43,6 +44,7 @@ namespace mlqs::detail
           recorder.take(1, {state.data(), nullptr, beta, nullptr});
         }
         NewtonReport report{solver.take_report()};
+        report.assembly_seconds = assembly_seconds;
         if (!report.total.converged && context.problem.time)
           report.total.diagnosis.insert(0, "In time step " + std::to_string(step_index) + ": ");
         return report;
@@ -53,7 +55,9 @@ namespace mlqs::detail
       {
         if (index == step_index)
           return;
+        Stopwatch clock;
         step = context.discrete.assemble(step_index = index);
+        assembly_seconds += clock.lap();
         check_solver(context.problem, forward_structure(context, step));
       }
 
@@ -138,6 +142,7 @@ namespace mlqs::detail
       StateSolver solver;
       DiscreteStep step;
       std::size_t step_index = 1;
+      double assembly_seconds = 0;
     };
   } // namespace
 

@@ -18,6 +18,10 @@ namespace mlqs::detail
     /// For a linear solve that is unlikely to be the last.
     constexpr double loose_tolerance = 1e-3;
 
+    /// The tangents give way to the barrier after this many steps that do not cut the error to a
+    /// third. One that the line search cuts to a tenth counts twice.
+    constexpr unsigned int usual_patience = 4;
+
     /// With a larger error than this, a solution at round-off's floor is not accepted.
     constexpr double largest_useful_error = 1e-2;
 
@@ -51,12 +55,12 @@ namespace mlqs::detail
         iterate = problem.zero();
         error = 1;
         if (!settings.nonsmooth)
-          follow_tangents(Start::near);
+          follow_tangents();
         else if (hold_control())
         {
           const Scales scales = measure_scales();
-          const bool is_easy = !settings.beta_of_start && !(scales.hardness > 1e3);
-          if (!follow_tangents(is_easy ? Start::far : Start::hopeless))
+          const bool is_hard = settings.beta_of_start || scales.hardness > 1e3;
+          if (!follow_tangents(is_hard && last.defect > 1e-2 ? 0 : usual_patience))
             follow_central_path(scales);
         }
         if (!report.total.converged && report.total.diagnosis.empty())
@@ -68,14 +72,6 @@ namespace mlqs::detail
       }
 
     private:
-      /// How close the iterate is thought to be to the solution.
-      enum class Start
-      {
-        near,
-        far,
-        hopeless
-      };
-
       /// Typical sizes of the control and the adjoint, and the squared norm of the map from control
       /// to observation over beta. The tangents need about one more step for each factor of three.
       struct Scales
@@ -90,7 +86,7 @@ namespace mlqs::detail
         Tangents kept = tangents;
         kept.beta_of_active_set = *settings.beta_of_start;
         error = *settings.beta_of_start == settings.beta ? 1e-2 : 1;
-        return step_with(kept, "") && follow_tangents(Start::near);
+        return step_with(kept, "") && follow_tangents();
       }
 
       /// A first step, with the control held at the value that it has for a zero adjoint.
@@ -108,8 +104,7 @@ namespace mlqs::detail
         };
         const double first_misfit = problem.misfit_squared(iterate);
         double before = HUGE_VAL;
-        // If that control meets the target, what is left of the misfit is the linear solver's
-        // error.
+        // If that control meets the target, the misfit is all error of the linear solver.
         for (misfit = first_misfit; misfit < 1e-4 * before;)
         {
           if (!step_with(held, "control held, "))
@@ -150,9 +145,8 @@ namespace mlqs::detail
       }
 
       /// Takes semismooth Newton steps while they do well. Returns whether the solve has ended.
-      bool follow_tangents(Start start)
+      bool follow_tangents(unsigned int patience = usual_patience)
       {
-        const unsigned int patience = start == Start::hopeless ? 0 : 4;
         unsigned int n_poor_steps = 0;
         while (true)
         {
@@ -185,6 +179,8 @@ namespace mlqs::detail
         Barrier barrier(problem, settings.beta, settings.gamma, scales.control, scales.adjoint);
         const LinearLaw law = barrier.linear_law();
         double wanted_error = 1e-3;
+        // Round-off can keep the defect from falling, so a tiny mu is reason enough to try.
+        double least_progress = 1e-16;
         while (report.steps < max_steps && barrier.progress() > 1e-40)
         {
           error = 1;
@@ -193,20 +189,21 @@ namespace mlqs::detail
             return;
           barrier.advance(iterate.adjoint.data());
           const double distance = std::max(last.defect, 0.1 * state_change);
-          if (distance > wanted_error || barrier.overshoot() > 1)
+          if ((distance > wanted_error && barrier.progress() > least_progress) ||
+              barrier.overshoot() > 1)
             continue;
 
           const Iterate on_path = iterate;
           error = distance;
-          if (step_with(barrier.active_set_law(tangents.least_slope), "") &&
-              follow_tangents(Start::near))
+          if (step_with(barrier.active_set_law(tangents.least_slope), "") && follow_tangents())
             return;
           iterate = on_path;
           wanted_error = distance / 100;
+          least_progress = std::min(least_progress, 1e-4 * barrier.progress());
         }
       }
 
-      /// A full step with a law other than the tangents.
+      /// Takes a full step. `kind` is for the log, and empty if the law stands for an active set.
       bool step_with(const LinearLaw &law, const std::string &kind, double beta = 0)
       {
         linearize(law, beta > 0 ? beta : settings.beta);
@@ -248,7 +245,12 @@ namespace mlqs::detail
         add_cost(report.total, step.report);
         ++report.steps;
         // A step that misses a tight tolerance still serves, and the next one makes up for it.
-        const bool serves = step.report.converged || step.report.residual <= loose_tolerance;
+        const bool has_missed = !(step.report.residual <= tolerance);
+        const bool serves =
+            step.report.converged || (has_missed && step.report.residual <= loose_tolerance);
+        // Any other warning is about the matrix, and holds for the solution if this step is the
+        // last.
+        report.total.warnings = has_missed ? std::vector<std::string>() : step.report.warnings;
         report.total.diagnosis = serves ? ""
                                         : "In Newton step " + std::to_string(report.steps) + ": " +
                                               step.report.diagnosis;
@@ -292,18 +294,16 @@ namespace mlqs::detail
         total.converged =
             state_change <= largest_useful_error && norms.floor < largest_useful_error;
         if (!total.converged)
-          total.diagnosis = "The problem is singular to working precision: round-off alone changes "
-                            "u by " +
-                            to_text(state_change, 2) +
-                            " of its size. Raise Beta, and check "
-                            "the reaction and the boundary conditions.";
+          total.diagnosis =
+              "The problem is singular to working precision: round-off changes u by " +
+              to_text(state_change, 2) +
+              " of its size. Raise Beta, and check the reaction and the boundary conditions.";
         else if (!is_small || noise > 10 * accuracy())
           total.warnings.push_back("The residual " + to_text(norms.residual, 2) +
                                    " is at round-off's floor of " + to_text(norms.floor, 2) +
-                                   ": double precision can do no better. The relative error "
-                                   "is about " +
+                                   ", where the relative error is about " +
                                    to_text(state_change, 1) + " in u and " + to_text(noise, 1) +
-                                   " in f.");
+                                   " in f: double precision can do no better.");
         return true;
       }
 
@@ -321,7 +321,7 @@ namespace mlqs::detail
       ResidualNorms norms{};
       Assessment last;
       bool last_was_tangent = false;
-      /// Its square, with the control held.
+      /// The squared misfit with the control held.
       double misfit = 0;
       double state_change = 1;
       /// The estimated relative error of u and f.

@@ -29,6 +29,8 @@ namespace mlqs::detail
     unsigned int steps = 0;
     /// Those on coarser meshes or on a reduced model, which have given the start.
     unsigned int preparatory_steps = 0;
+    /// Of the time steps that were assembled on the way.
+    double assembly_seconds = 0;
   };
 
   /**
