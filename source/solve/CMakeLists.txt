@@ -1,8 +1,8 @@
-set(pointwise barrier.cc case_solver.cc control_points.cc tangents.cc)
+set(pointwise barrier.cc basis.cc case_solver.cc control_points.cc tangents.cc)
 mlqs_add_layer(${pointwise}
-  field_problem.cc field_solver.cc
-  forward_solver.cc newton.cc recorder.cc simulation.cc
-  state_solver.cc)
+  amplitude_problem.cc amplitude_solver.cc dense.cc field_problem.cc field_solver.cc
+  forward_solver.cc newton.cc recorder.cc reduced_model.cc response_in_time.cc simulation.cc
+  state_solver.cc steady_response.cc)
 target_link_libraries(mlqs_solve PUBLIC mlqs_fem)
 mlqs_vectorize(${pointwise})
 

@@ -36,6 +36,7 @@ namespace mlqs::detail
 
   std::unique_ptr<CaseSolver> make_forward_solver(const SolveContext &context);
   std::unique_ptr<CaseSolver> make_field_solver(const SolveContext &context);
+  std::unique_ptr<CaseSolver> make_amplitude_solver(const SolveContext &context);
 
   /// Throws InputError unless the chosen method and preconditioner can solve such a system.
   void check_solver(const Case &problem, const ProblemStructure &structure);

@@ -11,7 +11,8 @@ namespace mlqs::detail
     {
       if (!context.problem.is_control)
         return make_forward_solver(context);
-      return make_field_solver(context);
+      return context.problem.control.n_amplitudes() > 0 ? make_amplitude_solver(context)
+                                                        : make_field_solver(context);
     }
   } // namespace
 
@@ -89,7 +90,8 @@ namespace mlqs::detail
     Stopwatch clock;
     Recorder recorder(context.problem, context.discrete, context.step_ranks, sink, observer, beta);
     NewtonReport report = implementation->solver->solve(beta, recorder);
-    report.total.setup_seconds = clock.lap() - recorder.seconds() - report.total.solve_seconds;
+    report.total.setup_seconds =
+        clock.lap() - recorder.seconds() - report.assembly_seconds - report.total.solve_seconds;
     if (report.preparatory_steps > 0)
       observer.note(
           "The " + std::to_string(report.preparatory_steps) + " Newton steps on " +
@@ -99,6 +101,7 @@ namespace mlqs::detail
       observer.warn(warning);
 
     Solution solution = recorder.finish();
+    solution.assembly_seconds = report.assembly_seconds;
     solution.report = std::move(report.total);
     if (is_nonsmooth(context.problem))
       solution.newton_steps = report.steps;
