@@ -29,7 +29,7 @@ try
 
   DoFHandler<2> dof_handler(mesh);
   dof_handler.distribute_dofs(FE_Q<2>(1));
-  const mlqs::GridShape grid = mlqs::renumber_lexicographically(dof_handler);
+  const auto grid = mlqs::renumber_lexicographically(dof_handler);
 
   AffineConstraints<double> constraints;
   DoFTools::make_zero_boundary_constraints(dof_handler, constraints);

@@ -6,7 +6,7 @@
 
 /// Compiles a loop for each width of SIMD, and picks one when the program starts. The function
 /// must be neither a template nor inline; what it calls is inlined into each copy.
-#if defined(__x86_64__) && defined(__GNUC__) && !defined(__clang__)
+#if defined(__x86_64__) && defined(__GNUC__) && !defined(__clang__) && !defined(__AVX2__)
 #define MLQS_SIMD_CLONES                                                                           \
   [[gnu::target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default"), gnu::flatten]]
 #else

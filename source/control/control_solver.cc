@@ -25,6 +25,10 @@ namespace mlqs
     Observer silent;
     Observer &observer;
     SolverHooks hooks;
+
+    /// Of a user's matrices. It owns the ranks, so it goes last.
+    std::optional<UserGrid> layout;
+
     Preconditioning preconditioning{hooks, observer};
     std::shared_ptr<BalancedOperator> matrix;
     std::optional<WeakestMode> weakest_mode;
@@ -109,12 +113,13 @@ namespace mlqs
                                  const MatrixReference &observation_mass,
                                  const MatrixReference &control_mass,
                                  double beta,
-                                 const GridShape &grid)
+                                 const GridReference &grid)
   {
     Implementation &self = *implementation;
     self.matrix.reset();
-    StepMatrices matrices =
-        copy_matrices(stiffness, observation_mass, control_mass, grid, self.settings.n_threads);
+    StepMatrices matrices = copy_matrices(stiffness, observation_mass, control_mass,
+                                          self.layout.emplace(grid, stiffness, "stiffness matrix"),
+                                          self.settings.n_threads);
     self.dirichlet_rows.emplace(matrices);
     initialize({steady(matrices), guess_structure(matrices), beta});
   }
@@ -126,34 +131,46 @@ namespace mlqs
                                           const Pieces<double> &adjoint)
   {
     Implementation &self = *implementation;
-    if (!self.matrix || !self.dirichlet_rows)
+    if (!self.matrix || !self.layout || !self.dirichlet_rows)
       throw ShapeMismatch("The solver is empty: call initialize() first.");
     const std::size_t n = self.matrix->grid.n_nodes();
-    const JoinedVector given_load(load, n);
-    WorkVector data(2 * n);
-    std::copy_n(given_load.data(), n, data.data());
-    std::copy_n(JoinedVector(target, n).data(), n, data.data() + n);
+    const UserGrid &layout = *self.layout;
+    const std::size_t n_rows = layout.own_rows.size();
+    std::array<JoinedVector, 3> fields{{{state, n_rows}, {control, n_rows}, {adjoint, n_rows}}};
+    WorkVector on_grid(4 * n);
+    double *const d = on_grid.data();
+    double *const b = d + n;
+    double *const u = b + n;
+    double *const lambda = u + n;
+    layout.spread(JoinedVector(load, n_rows).data(), d);
+    layout.spread(JoinedVector(target, n_rows).data(), b);
+    layout.spread(fields[0].data(), u);
+    layout.spread(fields[2].data(), lambda);
 
-    std::array<JoinedVector, 3> fields{{{state, n}, {control, n}, {adjoint, n}}};
-    double *const u = fields[0].writable(state);
-    double *const f = fields[1].writable(control);
-    double *const lambda = fields[2].writable(adjoint);
-    self.dirichlet_rows->eliminate(data.data(), data.data() + n, u, lambda);
-    SolveReport report = solve(data.data(), data.data() + n, u, lambda);
+    const std::vector<double> dirichlet_values = self.dirichlet_rows->eliminate(d, b, u, lambda);
+    SolveReport report = solve(d, b, u, lambda);
     if (!report.converged)
       throw NotConverged(report);
+    self.dirichlet_rows->restore(dirichlet_values, u);
 
-    self.dirichlet_rows->restore(given_load.data(), u);
+    double *const f = d;
     const GridMatrix &control_mass = *self.matrix->diagonal_block(0).control_mass;
-    const Grid &grid = control_mass.grid;
-    const double s = self.matrix->s;
+    const Grid &grid = layout.grid;
+    const double slope = self.matrix->s * self.matrix->s;
     for (std::size_t line = 0, node = 0; line < grid.n_lines(); ++line)
       for (std::size_t i = 0; i < grid.nx; ++i, ++node)
         f[node] =
-            control_mass.line(line)[grid.place(0, 0) * grid.nx + i] != 0 ? s * s * lambda[node] : 0;
-    fields[0].write_back(state);
-    fields[1].write_back(control);
-    fields[2].write_back(adjoint);
+            control_mass.line(line)[grid.place(0, 0) * grid.nx + i] != 0 ? slope * lambda[node] : 0;
+
+    const auto hand_back =
+        [&layout](const double *field, JoinedVector &vector, const Pieces<double> &pieces)
+    {
+      layout.collect(field, vector.writable(pieces));
+      vector.write_back(pieces);
+    };
+    hand_back(u, fields[0], state);
+    hand_back(f, fields[1], control);
+    hand_back(lambda, fields[2], adjoint);
     return report;
   }
 } // namespace mlqs

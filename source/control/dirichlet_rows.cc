@@ -61,22 +61,27 @@ namespace mlqs::detail
     return result;
   }
 
-  void DirichletRows::eliminate(double *load, double *target, double *state, double *adjoint) const
+  std::vector<double>
+  DirichletRows::eliminate(double *load, double *target, double *state, double *adjoint) const
   {
+    std::vector<double> values(nodes.size());
+    for (std::size_t k = 0; k < nodes.size(); ++k)
+      values[k] = load[nodes[k]] / given.stiffness->diagonal(nodes[k]);
     if (has_changed_matrices)
     {
-      std::vector<double> values(given.stiffness->grid.n_nodes());
-      restore(load, values.data());
-      given.stiffness->vmult_add(load, values.data(), -1);
-      given.observation_mass->vmult_add(target, values.data(), -1);
+      std::vector<double> field(given.stiffness->grid.n_nodes());
+      restore(values, field.data());
+      given.stiffness->vmult_add(load, field.data(), -1);
+      given.observation_mass->vmult_add(target, field.data(), -1);
     }
     for (const std::size_t node : nodes)
       load[node] = target[node] = state[node] = adjoint[node] = 0;
+    return values;
   }
 
-  void DirichletRows::restore(const double *load, double *state) const
+  void DirichletRows::restore(const std::vector<double> &values, double *state) const
   {
-    for (const std::size_t node : nodes)
-      state[node] = load[node] / given.stiffness->diagonal(node);
+    for (std::size_t k = 0; k < nodes.size(); ++k)
+      state[nodes[k]] = values[k];
   }
 } // namespace mlqs::detail

@@ -13,11 +13,12 @@ namespace mlqs::detail
     explicit DirichletRows(StepMatrices &matrices);
 
     /// Moves the nodes' values to the right-hand sides of their neighbours, and zeroes their own
-    /// entries in all four vectors.
-    void eliminate(double *load, double *target, double *state, double *adjoint) const;
+    /// entries in all four vectors. Returns the values.
+    std::vector<double>
+    eliminate(double *load, double *target, double *state, double *adjoint) const;
 
-    /// Writes the nodes' values, from the load as the user gave it.
-    void restore(const double *load, double *state) const;
+    /// Writes them to their nodes.
+    void restore(const std::vector<double> &values, double *state) const;
 
   private:
     SharedMatrix without_their_columns(const SharedMatrix &matrix,

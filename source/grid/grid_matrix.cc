@@ -76,6 +76,15 @@ namespace mlqs::detail
     for (std::size_t line = 0; line < lines.size() && agrees; ++line)
       for (std::size_t place = 0; place < grid.place(0, 0); ++place)
         agrees = agrees && is_symmetric(*this, line, place);
+    if (grid.ranks->any(!agrees))
+      return false;
+
+    // The rows that face this rank's first plane belong to the rank before.
+    const std::unique_ptr<GridMatrix> mirrored = grid.ranks->size() > 1 ? transpose() : nullptr;
+    for (std::size_t line = 0; mirrored && line < std::min(grid.ny, lines.size()); ++line)
+      for (std::size_t entry = 0; entry < 9 * grid.nx; ++entry)
+        agrees = agrees && std::abs(lines[line][entry] - mirrored->lines[line][entry]) <=
+                               1e-13 * std::abs(diagonal(line * grid.nx + entry % grid.nx));
     return !grid.ranks->any(!agrees);
   }
 

@@ -57,7 +57,7 @@ namespace mlqs::detail
     /// Collective.
     bool is_zero() const;
 
-    /// Compares the entries within each rank, up to the round-off of assembly. Collective.
+    /// Compares the entries, up to the round-off of assembly. Collective.
     bool is_nearly_symmetric() const;
 
     double diagonal(std::size_t node) const

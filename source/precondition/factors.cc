@@ -2,6 +2,8 @@
 
 #include <mlqs/factor/line_factorization.h>
 
+#include <algorithm>
+
 namespace mlqs::detail
 {
   namespace
@@ -74,6 +76,26 @@ namespace mlqs::detail
     return factor;
   }
 
+  SharedMatrix made_invertible(const SharedMatrix &mass)
+  {
+    const Grid &grid = mass->grid;
+    double largest = 0;
+    for (std::size_t node = 0; node < grid.n_nodes(); ++node)
+      largest = std::max(largest, mass->diagonal(node));
+    largest = grid.ranks->largest(largest);
+
+    const auto result = std::make_shared<GridMatrix>(grid, mass->symmetric);
+    GridMatrix::Writer writer(*result, grid.n_lines());
+    for (std::size_t line = 0; line < grid.n_lines(); ++line)
+    {
+      std::vector<double> entries(mass->line(line), mass->line(line) + mass->line_size());
+      double *const diagonal = &entries[grid.place(0, 0) * grid.nx];
+      std::replace(diagonal, diagonal + grid.nx, 0., largest);
+      writer.write(line, entries.data());
+    }
+    return result;
+  }
+
   ApproximateInverse factorize_mass(const SharedMatrix &mass, const PreconditionerPlan &plan)
   {
     // On a tensor-product mesh, order one is exact.
@@ -87,6 +109,6 @@ namespace mlqs::detail
                            plan.factorization.instruction_set,
                            {}};
     cheap.plane_cycle.weighting = Weighting::uniform;
-    return factorize_scalar(mass, cheap);
+    return factorize_scalar(made_invertible(mass), cheap);
   }
 } // namespace mlqs::detail

@@ -18,6 +18,9 @@ namespace mlqs::detail
   ApproximateInverse
   factorize_coupled(const StepMatrices &matrices, double s, const PreconditionerPlan &plan);
 
+  /// A mass matrix is zero at nodes without an unknown. This gives them a diagonal entry.
+  SharedMatrix made_invertible(const SharedMatrix &mass);
+
   /// Of a mass matrix: symmetric, positive definite and in double precision.
   ApproximateInverse factorize_mass(const SharedMatrix &mass, const PreconditionerPlan &plan);
 } // namespace mlqs::detail

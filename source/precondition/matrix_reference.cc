@@ -5,6 +5,8 @@
 #include "base/parallel.h"
 #include "grid/grid_matrix.h"
 #include "precondition/tasks.h"
+#include "precondition/trilinos_ranks.h"
+#include "precondition/user_grid.h"
 
 #include <deal.II/lac/sparse_matrix.h>
 #include <deal.II/lac/trilinos_index_access.h>
@@ -19,8 +21,9 @@ namespace mlqs::detail
   class MatrixReference::LineReader
   {
   public:
-    LineReader(const Grid &grid, const std::string &name)
-        : grid(grid)
+    LineReader(const UserGrid &layout, const std::string &name)
+        : layout(layout)
+        , grid(layout.grid)
         , name(name)
         , coefficients(grid.stencil_size() * grid.nx)
     {
@@ -31,6 +34,13 @@ namespace mlqs::detail
       first_node = (grid.planes.begin * grid.ny + line) * grid.nx;
       std::fill(coefficients.begin(), coefficients.end(), 0.0);
       matrix.read_line(*this);
+      // A node without an unknown gets a diagonal entry of the size of its neighbours'.
+      double *const diagonal = &coefficients[grid.place(0, 0) * grid.nx];
+      for (std::size_t i = 0; i < grid.nx && layout.is_partial(); ++i)
+        if (layout.row_of(first_node + i) == UserGrid::none)
+          diagonal[i] = last_diagonal;
+        else if (diagonal[i] != 0)
+          last_diagonal = std::abs(diagonal[i]);
       return coefficients.data();
     }
 
@@ -51,9 +61,13 @@ namespace mlqs::detail
           expected.fill({0, &coefficients[grid.place(0, 0) * grid.nx]});
         const std::size_t node = first_node + i;
         std::size_t count = 0;
-        read_row(node,
-                 [&](std::size_t column, double value)
+        const std::size_t row = layout.row_of(node);
+        if (row == UserGrid::none)
+          continue;
+        read_row(row,
+                 [&](std::size_t unknown, double value)
                  {
+                   const std::size_t column = layout.node_of(unknown);
                    Neighbour &neighbour = expected[count++ % expected.size()];
                    // The sparsity pattern may be wider than the matrix.
                    if (value == 0)
@@ -75,9 +89,10 @@ namespace mlqs::detail
     [[gnu::noinline]] std::size_t
     find_place(std::size_t node, std::size_t column, double value) const
     {
-      const auto describe = [&] {
-        return "Entry (" + std::to_string(node) + ", " + std::to_string(column) + ") of the " +
-               name;
+      const auto describe = [&]
+      {
+        return "Entry (" + std::to_string(layout.row_of(node)) + ", " +
+               std::to_string(layout.row_of(column)) + ") of the " + name;
       };
       if (!std::isfinite(value))
         throw InvalidArgument(describe() + " is not finite.");
@@ -101,10 +116,12 @@ namespace mlqs::detail
              (grid.dimension == 3 ? ", " + std::to_string(position[2]) : "") + ")";
     }
 
+    const UserGrid &layout;
     const Grid &grid;
     const std::string &name;
     std::vector<double> coefficients;
     std::size_t first_node = 0;
+    double last_diagonal = 1;
   };
 
   template <typename Number>
@@ -114,6 +131,7 @@ namespace mlqs::detail
       return;
     n_rows = matrix.m();
     n_columns = matrix.n();
+    own_rows = {0, n_rows};
     read_line = [&matrix](LineReader &reader)
     {
       reader.read_rows(
@@ -144,11 +162,21 @@ namespace mlqs::detail
       , n_rows(matrix.m())
       , n_columns(matrix.n())
   {
-    if (matrix.local_size() != matrix.m())
-      throw StructureMismatch("The matrix is distributed, and the factorisation is serial.");
+
     const Epetra_CrsMatrix &stored = matrix.trilinos_matrix();
     if (!stored.Filled())
       throw InvalidArgument("The matrix is still being assembled: call compress() first.");
+
+    const Epetra_Map &rows = stored.RowMap();
+    own_rows[0] = rows.NumMyElements() > 0 ? dealii::TrilinosWrappers::min_my_gid(rows) : 0;
+    own_rows[1] = own_rows[0] + rows.NumMyElements();
+    rows_are_consecutive =
+        rows.NumMyElements() == 0 ||
+        own_rows[1] == std::size_t{1} + dealii::TrilinosWrappers::max_my_gid(rows);
+#ifdef MLQS_WITH_MPI
+    if (rows.DistributedGlobal())
+      ranks = make_ranks(matrix.get_mpi_communicator());
+#endif
 
     // The wrapper's iterators copy each row.
     read_line = [&stored](LineReader &reader)
@@ -169,25 +197,54 @@ namespace mlqs::detail
   }
 #endif
 
-  SharedMatrix
-  MatrixReference::on(const Grid &grid, const std::string &name, unsigned int n_threads) const
+  void MatrixReference::check_size(const UserGrid &layout, const std::string &name) const
   {
-    if (n_rows == 0 || n_rows != grid.n_global_nodes() || n_columns != n_rows)
-      throw ShapeMismatch("The " + name + " is " + std::to_string(n_rows) + " x " +
-                          std::to_string(n_columns) +
-                          ", but needs a row and a column for each of " + std::to_string(grid.nx) +
-                          " x " + std::to_string(grid.ny) + " nodes.");
+    const Grid &grid = layout.grid;
+    if (n_rows == 0 || n_rows != layout.n_rows || n_columns != n_rows)
+      throw ShapeMismatch(
+          "The " + name + " is " + std::to_string(n_rows) + " x " + std::to_string(n_columns) +
+          ", but needs a row and a column for each of " +
+          (layout.is_partial() ? std::to_string(layout.n_rows)
+                               : std::to_string(grid.nx) + " x " + std::to_string(grid.ny) +
+                                     (grid.dimension == 3 ? " x " + std::to_string(grid.nz) : "")) +
+          " nodes." +
+          (n_rows < layout.n_rows && !layout.is_partial()
+               ? " If the mesh has holes or notches, keep the result of "
+                 "renumber_lexicographically() as `const auto grid`: a GridShape forgets them."
+               : ""));
+  }
+
+  SharedMatrix
+  MatrixReference::on(const UserGrid &layout, const std::string &name, unsigned int n_threads) const
+  {
+    const Grid &grid = layout.grid;
+    check_size(layout, name);
+    if (grid.ranks->any(own_rows[1] - own_rows[0] != layout.own_rows.size() ||
+                        !rows_are_consecutive))
+      throw StructureMismatch("The " + name + " is not partitioned as the first matrix is.");
 
     use_dealii_tasks();
     const auto matrix = std::make_shared<GridMatrix>(grid, false);
-    for_each_part({0, grid.n_lines()}, n_threads,
-                  [&](Range lines)
-                  {
-                    GridMatrix::Writer writer(*matrix, lines.size());
-                    LineReader reader(grid, name);
-                    for (std::size_t line = lines.begin; line < lines.end; ++line)
-                      writer.write(line, reader.read(line, *this));
-                  });
+    std::exception_ptr failure;
+    try
+    {
+      for_each_part({0, grid.n_lines()}, n_threads,
+                    [&](Range lines)
+                    {
+                      GridMatrix::Writer writer(*matrix, lines.size());
+                      LineReader reader(layout, name);
+                      for (std::size_t line = lines.begin; line < lines.end; ++line)
+                        writer.write(line, reader.read(line, *this));
+                    });
+    }
+    catch (const Error &)
+    {
+      failure = std::current_exception();
+    }
+    // No rank may go on to wait for one that has thrown.
+    if (grid.ranks->any(failure != nullptr))
+      failure ? std::rethrow_exception(failure)
+              : throw StructureMismatch("Another rank cannot take its rows of the " + name + ".");
     matrix->symmetric = matrix->is_nearly_symmetric();
     return matrix;
   }

@@ -4,6 +4,7 @@
 
 #include "grid/approximate_inverse.h"
 #include "precondition/pieces.h"
+#include "precondition/user_grid.h"
 
 namespace mlqs
 {
@@ -23,10 +24,21 @@ namespace mlqs
     size = 0;
   }
 
-  void PreconditionerBase::adopt(detail::ApproximateInverse new_inverse, std::size_t n_rows)
+  void PreconditionerBase::adopt(detail::ApproximateInverse new_inverse,
+                                 std::size_t n_rows,
+                                 std::size_t n_own_rows)
   {
     inverse = std::make_shared<const detail::ApproximateInverse>(std::move(new_inverse));
     size = static_cast<size_type>(n_rows);
+    own_size = n_own_rows;
+  }
+
+  void PreconditionerBase::adopt(detail::ApproximateInverse new_inverse,
+                                 const detail::UserGrid &grid,
+                                 std::size_t n_blocks)
+  {
+    adopt(grid.wrap(std::move(new_inverse), n_blocks), n_blocks * grid.n_rows,
+          n_blocks * grid.own_rows.size());
   }
 
   void PreconditionerBase::apply(const detail::Pieces<double> &dst,
@@ -35,8 +47,8 @@ namespace mlqs
   {
     if (!inverse)
       throw ShapeMismatch("The preconditioner is empty: call initialize() first.");
-    detail::JoinedVector result(dst, size);
-    const detail::JoinedVector source(src, size);
+    detail::JoinedVector result(dst, own_size);
+    const detail::JoinedVector source(src, own_size);
     (transposed ? inverse->apply_transposed : inverse->apply)(source.data(), result.writable(dst));
     result.write_back(dst);
   }

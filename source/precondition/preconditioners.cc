@@ -34,6 +34,11 @@ namespace mlqs
       if (data.precision == planned.precision)
         plan.factorization.truncation_tolerance = planned.truncation_tolerance;
       plan.settings.block_size = data.block_size;
+      plan.plane_cycle.symmetric = plan.kind != Kind::coupled;
+      plan.plane_cycle.precision = data.precision;
+      plan.plane_cycle.n_threads = data.n_threads;
+      if (data.weighting != Weighting::automatic)
+        plan.plane_cycle.weighting = data.weighting;
       return plan;
     }
 
@@ -64,7 +69,8 @@ namespace mlqs
     /// factor is tried out here.
     ApproximateInverse invert_and_try_out(const BalancedOperator &system, PreconditionerPlan plan)
     {
-      constexpr double contraction_for_eight_steps = 0.1;
+      // A factor should need no more than eight steps for eight digits, and a cycle thirty.
+      const double wanted_contraction = system.grid.dimension == 2 ? 0.1 : 0.55;
       const bool is_sure =
           plan.factorization.weighting == Weighting::smooth && plan.kind != Kind::coupled;
       const bool is_given = plan.settings.max_order > 0 || plan.settings.truncation_tolerance > 0;
@@ -72,7 +78,7 @@ namespace mlqs
       {
         ApproximateInverse inverse = invert_system(system, plan);
         if (is_sure || is_given ||
-            measure_contraction(system, inverse.apply) < contraction_for_eight_steps ||
+            measure_contraction(system, inverse.apply) < wanted_contraction ||
             plan.strengthen(inverse.max_order).empty())
           return inverse;
       }
@@ -85,6 +91,9 @@ namespace mlqs
       if (data.form == Form::factored && !system.diagonal_block(0).stiffness->symmetric)
         throw StructureMismatch("The factored form needs a symmetric stiffness matrix. Use the "
                                 "matching form, or PreconditionCoupled.");
+      if (data.form == Form::formed && system.grid.dimension == 3)
+        throw InvalidArgument(
+            "The Schur complement can be formed in two dimensions only. Use the automatic form.");
       constexpr std::array kinds{Kind::automatic, Kind::schur_factored, Kind::schur_matching,
                                  Kind::schur_formed};
       return plan_for(system, Method::cg, kinds.at(static_cast<std::size_t>(data.form)), data);
@@ -94,42 +103,64 @@ namespace mlqs
                                     const MatrixReference &observation_mass,
                                     const MatrixReference &control_mass,
                                     double beta,
-                                    const GridShape &grid,
+                                    const UserGrid &grid,
                                     unsigned int n_threads)
     {
       const double s = balance(beta);
       return {steady(copy_matrices(stiffness, observation_mass, control_mass, grid, n_threads)), s,
               n_threads};
     }
+
+    ApproximateInverse block_diagonal_inverse(const ApproximateInverse &schur_inverse,
+                                              const BalancedOperator &system,
+                                              const PreconditionerPlan &plan)
+    {
+      const std::size_t n = system.grid.n_nodes();
+      const ApproximateInverse mass_inverse =
+          factorize_mass(system.diagonal_block(0).observation_mass, plan);
+      const LinearMap apply = [=, s = system.s](const double *source, double *result)
+      {
+        mass_inverse.apply(source, result);
+        for (std::size_t i = 0; i < n; ++i)
+          result[i] *= s * s;
+        mass_inverse.apply(source + n, result + n);
+        schur_inverse.apply(source + 2 * n, result + 2 * n);
+      };
+      return {apply, apply, schur_inverse.max_order, mass_inverse.bytes + schur_inverse.bytes};
+    }
   } // namespace
 
   void PreconditionQuasiseparable::initialize(const MatrixReference &matrix,
-                                              const GridShape &grid,
+                                              const GridReference &grid,
                                               const AdditionalData &data)
   {
     clear();
-    const BalancedOperator system(steady({matrix.on(grid, "matrix", data.n_threads)}), 0,
+    const UserGrid layout(grid, matrix, "matrix");
+    const BalancedOperator system(steady({matrix.on(layout, "matrix", data.n_threads)}), 0,
                                   data.n_threads);
     adopt(invert_and_try_out(system, plan_for(system, Method::gmres, Kind::automatic, data)),
-          system.size());
+          layout, 1);
   }
 
   void PreconditionSchur::initialize(const MatrixReference &stiffness,
                                      const MatrixReference &mass,
                                      double beta,
-                                     const GridShape &grid,
+                                     const GridReference &grid,
                                      const AdditionalData &data)
   {
     clear();
+    const UserGrid layout(grid, stiffness, "stiffness matrix");
     const BalancedOperator system =
-        control_system(stiffness, mass, mass, beta, grid, data.n_threads);
-    initialize(invert_schur_complement(system, schur_plan(system, data)), system);
+        control_system(stiffness, mass, mass, beta, layout, data.n_threads);
+    ApproximateInverse schur_inverse = invert_schur_complement(system, schur_plan(system, data));
+    schur_inverse.bytes += system.diagonal_block(0).observation_mass->memory_consumption();
+    adopt(schur_inverse, layout, 1);
   }
 
   void PreconditionSchur::initialize(const MatrixReference &stiffness,
                                      const MatrixReference &mass,
                                      double beta,
-                                     const GridShape &grid)
+                                     const GridReference &grid)
   {
     initialize(stiffness, mass, beta, grid, {});
   }
@@ -137,52 +168,42 @@ namespace mlqs
   void PreconditionSchur::initialize(const ApproximateInverse &schur_inverse,
                                      const BalancedOperator &system)
   {
-    ApproximateInverse with_mass = schur_inverse;
-    with_mass.bytes += system.diagonal_block(0).observation_mass->memory_consumption();
-    adopt(with_mass, system.grid.n_nodes());
+    adopt(schur_inverse, system.grid.n_global_nodes(), system.grid.n_nodes());
   }
 
   void PreconditionBlockDiagonal::initialize(const MatrixReference &stiffness,
                                              const MatrixReference &mass,
                                              double beta,
-                                             const GridShape &grid,
+                                             const GridReference &grid,
                                              const AdditionalData &data)
   {
     clear();
+    const UserGrid layout(grid, stiffness, "stiffness matrix");
     const BalancedOperator system =
-        control_system(stiffness, mass, mass, beta, grid, data.n_threads);
+        control_system(stiffness, mass, mass, beta, layout, data.n_threads);
     const PreconditionerPlan plan = schur_plan(system, data);
-    initialize(invert_schur_complement(system, plan), system, plan);
+    adopt(block_diagonal_inverse(invert_schur_complement(system, plan), system, plan), layout, 3);
   }
 
   void PreconditionBlockDiagonal::initialize(const ApproximateInverse &schur_inverse,
                                              const BalancedOperator &system,
                                              const PreconditionerPlan &plan)
   {
-    const std::size_t n = system.grid.n_nodes();
-    const ApproximateInverse mass_inverse =
-        factorize_mass(system.diagonal_block(0).observation_mass, plan);
-    const LinearMap apply = [=, s = system.s](const double *source, double *result)
-    {
-      mass_inverse.apply(source, result);
-      for (std::size_t i = 0; i < n; ++i)
-        result[i] *= s * s;
-      mass_inverse.apply(source + n, result + n);
-      schur_inverse.apply(source + 2 * n, result + 2 * n);
-    };
-    adopt({apply, apply, schur_inverse.max_order, mass_inverse.bytes + schur_inverse.bytes}, 3 * n);
+    adopt(block_diagonal_inverse(schur_inverse, system, plan), 3 * system.grid.n_global_nodes(),
+          3 * system.grid.n_nodes());
   }
 
   void PreconditionCoupled::initialize(const MatrixReference &stiffness,
                                        const MatrixReference &observation_mass,
                                        const MatrixReference &control_mass,
                                        double beta,
-                                       const GridShape &grid,
+                                       const GridReference &grid,
                                        const AdditionalData &data)
   {
     clear();
+    const UserGrid layout(grid, stiffness, "stiffness matrix");
     const BalancedOperator system =
-        control_system(stiffness, observation_mass, control_mass, beta, grid, data.n_threads);
+        control_system(stiffness, observation_mass, control_mass, beta, layout, data.n_threads);
     const ApproximateInverse balanced =
         invert_and_try_out(system, plan_for(system, Method::gmres, Kind::coupled, data));
 
@@ -203,6 +224,6 @@ namespace mlqs
         result[n + i] = pairs[2 * i + 1] / s;
       }
     };
-    adopt({apply, apply, balanced.max_order, balanced.bytes}, 2 * n);
+    adopt({apply, apply, balanced.max_order, balanced.bytes}, layout, 2);
   }
 } // namespace mlqs

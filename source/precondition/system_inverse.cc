@@ -168,8 +168,9 @@ namespace mlqs::detail
     case Kind::schur_factored:
       return factored_schur_inverse(system, plan);
     case Kind::schur_formed:
-      return formed_schur_inverse(system.diagonal_block(0), system.s, plan.settings,
-                                  plan.factorization.progress);
+      return formed_schur_inverse({system.diagonal_block(0).stiffness,
+                                   made_invertible(system.diagonal_block(0).observation_mass)},
+                                  system.s, plan.settings, plan.factorization.progress);
     case Kind::umfpack:
       return schur_part(system, sparse_direct(system));
     default:

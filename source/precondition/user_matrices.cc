@@ -16,7 +16,7 @@ namespace mlqs::detail
   StepMatrices copy_matrices(const MatrixReference &stiffness,
                              const MatrixReference &observation_mass,
                              const MatrixReference &control_mass,
-                             const Grid &grid,
+                             const UserGrid &grid,
                              unsigned int n_threads)
   {
     const auto copy_mass = [&](const MatrixReference &mass, const std::string &name)

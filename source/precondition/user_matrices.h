@@ -1,8 +1,7 @@
 #pragma once
 
-#include <mlqs/precondition/matrix_reference.h>
-
 #include "grid/step_matrices.h"
+#include "precondition/user_grid.h"
 
 // The checks that all public classes make of what they are given.
 namespace mlqs::detail
@@ -14,6 +13,6 @@ namespace mlqs::detail
   StepMatrices copy_matrices(const MatrixReference &stiffness,
                              const MatrixReference &observation_mass,
                              const MatrixReference &control_mass,
-                             const Grid &grid,
+                             const UserGrid &grid,
                              unsigned int n_threads);
 } // namespace mlqs::detail

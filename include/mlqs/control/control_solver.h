@@ -63,7 +63,7 @@ namespace mlqs
                     const detail::MatrixReference &observation_mass,
                     const detail::MatrixReference &control_mass,
                     double beta,
-                    const GridShape &grid);
+                    const detail::GridReference &grid);
 
     /**
      * Starts from `state` and `adjoint`. The first call factorises, and later ones use that factor.

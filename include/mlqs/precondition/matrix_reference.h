@@ -1,6 +1,7 @@
 #pragma once
 
 #include <mlqs/factor/stencil_matrix.h>
+#include <mlqs/precondition/renumbered_grid.h>
 
 #include <deal.II/base/config.h>
 
@@ -18,8 +19,9 @@ DEAL_II_NAMESPACE_CLOSE
 
 namespace mlqs::detail
 {
-  struct Grid;
   class GridMatrix;
+  class Ranks;
+  class UserGrid;
 
   /// Any matrix that the library accepts converts to this, for the length of a call.
   class MatrixReference
@@ -34,7 +36,7 @@ namespace mlqs::detail
     /// Checks and copies every entry, and finds out whether the matrix is symmetric. Errors call
     /// it `name`.
     std::shared_ptr<const GridMatrix>
-    on(const Grid &grid, const std::string &name, unsigned int n_threads) const;
+    on(const UserGrid &grid, const std::string &name, unsigned int n_threads) const;
 
     bool operator==(const MatrixReference &other) const
     {
@@ -42,7 +44,10 @@ namespace mlqs::detail
     }
 
   private:
+    friend UserGrid;
     class LineReader;
+
+    void check_size(const UserGrid &grid, const std::string &name) const;
 
     template <typename Number>
     void refer_to(const ::dealii::SparseMatrix<Number> &matrix);
@@ -50,6 +55,12 @@ namespace mlqs::detail
     const void *address;
     std::size_t n_rows = 0;
     std::size_t n_columns = 0;
+
+    /// The first row of this rank and the end of its rows. Null ranks stand for one alone.
+    std::array<std::size_t, 2> own_rows{};
+    bool rows_are_consecutive = true;
+    std::shared_ptr<const Ranks> ranks;
+
     std::function<void(LineReader &)> read_line;
   };
 } // namespace mlqs::detail

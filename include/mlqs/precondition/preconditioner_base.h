@@ -15,6 +15,7 @@ namespace mlqs
     struct ApproximateInverse;
     class BalancedOperator;
     class PreconditionerPlan;
+    class UserGrid;
   } // namespace detail
 
   /**
@@ -75,8 +76,13 @@ namespace mlqs
   protected:
     PreconditionerBase() = default;
 
-    /// Ends an `initialize()`.
-    void adopt(detail::ApproximateInverse new_inverse, std::size_t n_rows);
+    /// Ends an `initialize()`. The vectors have `n_own_rows` entries on this rank.
+    void adopt(detail::ApproximateInverse new_inverse, std::size_t n_rows, std::size_t n_own_rows);
+
+    /// The same, for an inverse of `n_blocks` vectors on the grid.
+    void adopt(detail::ApproximateInverse new_inverse,
+               const detail::UserGrid &grid,
+               std::size_t n_blocks);
 
   private:
     void apply(const detail::Pieces<double> &dst,
@@ -85,5 +91,6 @@ namespace mlqs
 
     std::shared_ptr<const detail::ApproximateInverse> inverse;
     size_type size = 0;
+    std::size_t own_size = 0;
   };
 } // namespace mlqs

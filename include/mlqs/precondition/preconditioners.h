@@ -8,9 +8,12 @@
  * @file
  * Preconditioners for deal.II's solvers.
  *
- * Each `initialize()` takes `dealii::SparseMatrix` or serial
- * `dealii::TrilinosWrappers::SparseMatrix` objects that couple each node of `grid` to its eight
- * neighbours at most. Rows of Dirichlet nodes may be kept in. It throws ShapeMismatch if a matrix
+ * Each `initialize()` takes `dealii::SparseMatrix` or `dealii::TrilinosWrappers::SparseMatrix`
+ * objects that couple each node of `grid` to its 8 or 26 neighbours at most. `grid` is a GridShape,
+ * a GridShape3D or a RenumberedGrid. In three dimensions the factorisation is a V-cycle across the
+ * planes, and ranks may share the matrices by whole planes.
+ *
+ * Rows of Dirichlet nodes may be kept in. It throws ShapeMismatch if a matrix
  * does not have the size of the grid, StructureMismatch if an entry couples other nodes,
  * InvalidArgument for an entry that is not finite or a setting out of range, and SingularPivot if
  * the factorisation breaks down. After an exception the preconditioner is empty.
@@ -30,7 +33,7 @@ namespace mlqs
   public:
     /// Factorises `matrix`.
     void initialize(const detail::MatrixReference &matrix,
-                    const GridShape &grid,
+                    const detail::GridReference &grid,
                     const AdditionalData &data = {});
   };
 
@@ -61,14 +64,14 @@ namespace mlqs
     void initialize(const detail::MatrixReference &stiffness,
                     const detail::MatrixReference &mass,
                     double beta,
-                    const GridShape &grid,
+                    const detail::GridReference &grid,
                     const AdditionalData &data);
 
     /// With the default settings.
     void initialize(const detail::MatrixReference &stiffness,
                     const detail::MatrixReference &mass,
                     double beta,
-                    const GridShape &grid);
+                    const detail::GridReference &grid);
 
     /// @cond ControlSolver's way in, with an inverse that it has made.
     void initialize(const detail::ApproximateInverse &schur_inverse,
@@ -93,7 +96,7 @@ namespace mlqs
     void initialize(const detail::MatrixReference &stiffness,
                     const detail::MatrixReference &mass,
                     double beta,
-                    const GridShape &grid,
+                    const detail::GridReference &grid,
                     const AdditionalData &data = {});
 
     /// @cond ControlSolver's way in, with an inverse of S that it has made.
@@ -120,7 +123,7 @@ namespace mlqs
                     const detail::MatrixReference &observation_mass,
                     const detail::MatrixReference &control_mass,
                     double beta,
-                    const GridShape &grid,
+                    const detail::GridReference &grid,
                     const AdditionalData &data = {});
   };
 } // namespace mlqs

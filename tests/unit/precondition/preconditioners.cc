@@ -222,12 +222,10 @@ namespace
     program.mesh.begin_active()->set_refine_flag();
     program.mesh.execute_coarsening_and_refinement();
     refuses("hanging nodes");
-    for (int shape = 0; shape < 3; ++shape)
+    for (const bool is_disc : {true, false})
     {
       program.mesh.clear();
-      if (shape == 0)
-        GridGenerator::hyper_L(program.mesh);
-      else if (shape == 1)
+      if (is_disc)
         GridGenerator::hyper_ball(program.mesh);
       else
         GridGenerator::hyper_shell(program.mesh, {}, 1, 2);
