@@ -69,8 +69,8 @@ try
   // Each line is coupled to the next alone, and so is each node within a line. That makes K
   // quasiseparable of order one on both levels, which is what the factorisation lives on.
   const auto lifted = mlqs::to_quasiseparable(stiffness, grid);
-  std::cout << "K has the order " << lifted.order() << " across the lines, and " << lifted.order(1)
-            << " within them\n";
+  std::cout << "K has the order " << lifted.lower_order() << " across the lines, and "
+            << lifted.innermost_order() << " within them\n";
 
   // Eliminating u and f leaves S lambda = K M^-1 b, with S = M / (2 beta) + K M^-1 K.
   mlqs::PreconditionQuasiseparable mass_preconditioner;
