@@ -1,1 +1,5 @@
 add_subdirectory(algebra)
+if(MLQS_WITH_DEALII)
+  add_subdirectory(linear)
+  add_subdirectory(solvers)
+endif()

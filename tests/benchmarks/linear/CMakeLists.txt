@@ -1,5 +1,5 @@
 foreach(name IN ITEMS accuracy iterations)
   add_executable(benchmark_${name} ${name}.cc)
   target_include_directories(benchmark_${name} PRIVATE ${PROJECT_SOURCE_DIR}/tests)
-  target_link_libraries(benchmark_${name} PRIVATE mlqs_fem)
+  target_link_libraries(benchmark_${name} PRIVATE mlqs_solve)
 endforeach()

@@ -1,10 +1,14 @@
 // Compares the default solver on Poisson control with a direct solve by sine transform, as
 // Markdown. Fails above ten iterations, or a relative error of 1e-6 in the state or the control.
 
+#include <mlqs/control/control_solver.h>
+
+#include "control/optimality_system.h"
+#include "fem/discrete_problem.h"
 #include "support/control_problems.h"
 
-#include <deal.II/base/multithread_info.h>
 #include <deal.II/lac/full_matrix.h>
+#include <deal.II/lac/vector.h>
 
 #include <complex>
 #include <cstdio>
@@ -12,8 +16,13 @@
 namespace
 {
   using namespace mlqs::detail;
-  using mlqs::testing::relative_error;
   using Vector = dealii::Vector<double>;
+
+  double relative_distance(Vector value, const Vector &exact)
+  {
+    value -= exact;
+    return value.l2_norm() / exact.l2_norm();
+  }
 
   /// On a uniform mesh of the unit square, sine waves are eigenvectors of both K and M.
   class SineSolver
@@ -34,11 +43,11 @@ namespace
       }
     }
 
-    std::pair<Vector, Vector> state_and_adjoint(const ControlSystem &system) const
+    std::pair<Vector, Vector> state_and_adjoint(const DiscreteStep &step, double beta) const
     {
-      const double s = 1 / std::sqrt(2 * system.beta);
-      Vector state = transform(system.load);
-      Vector adjoint = transform(system.target);
+      const double s = 1 / std::sqrt(2 * beta);
+      Vector state = transform(Vector(step.load->begin(), step.load->end()));
+      Vector adjoint = transform(Vector(step.target->begin(), step.target->end()));
       for (unsigned int j = 0, mode = 0; j < n; ++j)
         for (unsigned int i = 0; i < n; ++i, ++mode)
         {
@@ -72,7 +81,7 @@ namespace
   bool measure(const char *name, const Case &problem)
   {
     Observer silent;
-    const DiscreteProblem discrete(problem, silent);
+    const DiscreteStep step = DiscreteProblem::create(problem, silent)->assemble();
     const SineSolver direct(problem.mesh.cells[0]);
     bool passed = true;
     double state_error = 0;
@@ -80,12 +89,15 @@ namespace
     std::printf("| %s | %u |", name, problem.mesh.cells[0]);
     for (const double beta : {1e2, 1.0, 1e-2, 1e-5, 1e-8, 1e-10})
     {
-      Vector state;
-      Vector adjoint;
-      const SolveReport report = solve(discrete.control_system(beta), {}, silent, state, adjoint);
-      const auto exact = direct.state_and_adjoint(discrete.control_system(beta));
-      state_error = std::max(relative_error(state, exact.first), state_error);
-      control_error = std::max(relative_error(adjoint, exact.second), control_error);
+      Vector state(step.load->size());
+      Vector adjoint = state;
+      mlqs::ControlSolver solver;
+      solver.initialize({steady(step.matrices), step.structure, beta});
+      const mlqs::SolveReport report =
+          solver.solve(step.load->data(), step.target->data(), state.data(), adjoint.data());
+      const auto exact = direct.state_and_adjoint(step, beta);
+      state_error = std::max(relative_distance(state, exact.first), state_error);
+      control_error = std::max(relative_distance(adjoint, exact.second), control_error);
       passed = passed && report.converged && report.iterations <= 10 && state_error <= 1e-6 &&
                control_error <= 1e-6;
       std::printf(" %u |", report.iterations);
@@ -99,7 +111,6 @@ namespace
 int main()
 try
 {
-  dealii::MultithreadInfo::set_thread_limit(1);
   std::puts(
       "| Data | Cells | β = 1e2 | 1 | 1e-2 | 1e-5 | 1e-8 | 1e-10 | Error of u | Error of f |\n"
       "|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|");

@@ -1,24 +1,24 @@
 // Prints the iterations of the default solver and of `amg` on the hard problems, as Markdown.
 // Fails if the default needs more than ten.
 
+#include "solve/simulation.h"
 #include "support/control_problems.h"
-
-#include <deal.II/base/multithread_info.h>
 
 #include <iostream>
 
 namespace
 {
+  using namespace mlqs;
   using namespace mlqs::detail;
 
   constexpr unsigned int amg_limit = 50;
 
-  SolveReport solve_from_zero(const ControlSystem &system, const SolverSettings &settings)
+  SolveReport solve_from_zero(Case problem, double beta, const SolverSettings &settings)
   {
+    problem.solver = settings;
+    problem.output.vtu = false;
     Observer silent;
-    dealii::Vector<double> state;
-    dealii::Vector<double> adjoint;
-    return solve(system, settings, silent, state, adjoint);
+    return Simulation(problem, silent).solve(beta).report;
   }
 
   std::string cell(const SolveReport &report, double tolerance)
@@ -32,7 +32,6 @@ namespace
 int main()
 try
 {
-  dealii::MultithreadInfo::set_thread_limit(1);
   const SolverSettings defaults;
   SolverSettings amg;
   amg.preconditioner = PreconditionerKind::amg;
@@ -44,19 +43,16 @@ try
   for (const unsigned int cells : {129, 513})
     for (const auto &[name, problem] : mlqs::testing::hard_problems(cells))
     {
-      Observer silent;
-      const DiscreteProblem discrete(problem, silent);
       std::string chosen;
       std::string ours;
       std::string theirs;
       for (const double beta : {1e-2, 1e-5, 1e-8})
       {
-        const ControlSystem system = discrete.control_system(beta);
-        const SolveReport report = solve_from_zero(system, defaults);
+        const SolveReport report = solve_from_zero(problem, beta, defaults);
         passed = passed && report.converged && report.iterations <= 10;
         chosen = report.preconditioner;
         ours += cell(report, defaults.tolerance) + " | ";
-        theirs += " " + cell(solve_from_zero(system, amg), amg.tolerance) + " |";
+        theirs += " " + cell(solve_from_zero(problem, beta, amg), amg.tolerance) + " |";
       }
       ours.pop_back();
       std::cout << "| " << name << " | " << cells << " | " << chosen << " | " << ours << theirs

@@ -1,128 +1,98 @@
 #include "solvers/contestants.h"
 
-#include "control/iteration.h"
-#include "control/preconditioners.h"
-#include "grid/work_vector.h"
 #include "solvers/peers/peers.h"
+#include "solvers/time_sweeps.h"
 
-#include <mpi.h>
-
-#include <algorithm>
 #include <stdexcept>
-
-#ifdef __SSE2__
-#include <pmmintrin.h>
-#endif
 
 namespace mlqs::benchmark
 {
+  using namespace detail;
+
   namespace
   {
-    using namespace detail;
     using Complex = std::complex<double>;
 
     template <typename Number>
-    Inverse<Number> invert(const Peer &peer, const StencilMatrix<Number> &matrix)
+    Inverse<Number> invert(const Peer &peer, const PeerMatrix<Number> &matrix)
     {
-      if (peer.solver == "mumps")
-        return mumps(matrix, peer.options);
-      if (peer.solver == "fftw")
-        return sine_transform(matrix);
+      using Maker = Inverse<Number> (*)(const PeerMatrix<Number> &, const Options &);
+      std::map<std::string, Maker> makers{{"mumps", mumps<Number>},
+                                          {"fftw", sine_transform<Number>}};
       if constexpr (std::is_same_v<Number, double>)
-      {
-        if (peer.solver == "ml")
-          return trilinos_ml(matrix, peer.options);
-        if (peer.solver == "boomeramg")
-          return boomer_amg(matrix, peer.options);
-        if (peer.solver == "geometric")
-          return geometric_multigrid(matrix, peer.options);
-      }
-      throw std::invalid_argument("no solver " + peer.solver + " for the form " + peer.form);
+        makers.insert({{"pfmg", pfmg},
+                       {"smg", smg},
+                       {"boomeramg", boomer_amg},
+                       {"ml", trilinos_ml},
+                       {"geometric", geometric_multigrid},
+                       {"cholmod", cholmod}});
+      if (makers.count(peer.solver) == 0)
+        throw std::invalid_argument("no solver " + peer.solver + " for the form " + peer.form);
+      return makers.at(peer.solver)(matrix, peer.options);
     }
 
-    LinearMap complex_form(const Peer &peer, const BalancedSystem &system)
+    LinearMap complex_form(const Peer &peer, const StepMatrices &step, double s)
     {
-      const auto matrix = shifted(system.stiffness.stencil(), system.observation_mass.stencil(),
-                                  Complex(0, system.s));
+      const PeerMatrix<Complex> matrix{
+          {{step.stiffness.get()}, {step.observation_mass.get(), {0, s}}}, 1, true};
       return [inverse = invert(peer, matrix)](const double *source, double *result)
       { inverse(reinterpret_cast<const Complex *>(source), reinterpret_cast<Complex *>(result)); };
     }
 
     /// The symmetric matrix has the two equations of a node the other way round.
-    RealStencil symmetric_matrix(const BalancedSystem &system)
+    PeerMatrix<double> whole_system(const StepMatrices &step, double s, bool symmetric)
     {
-      return coupled(system.stiffness.stencil(), system.observation_mass.stencil(),
-                     system.control_mass.stencil(), system.s);
+      const unsigned int state_row = symmetric ? 2 : 0;
+      const unsigned int adjoint_row = 2 - state_row;
+      return {{{step.stiffness.get(), 1, state_row},
+               {step.control_mass.get(), -s, state_row + 1},
+               {step.observation_mass.get(), s, adjoint_row},
+               {&step.stiffness->transposed(), 1, adjoint_row + 1}},
+              2,
+              symmetric};
     }
 
-    LinearMap symmetric_form(const Peer &peer, const BalancedSystem &system)
+    LinearMap symmetric_form(const Peer &peer, const BalancedOperator &system)
     {
-      return [inverse = invert(peer, symmetric_matrix(system)), size = system.size(),
-              swapped = std::make_shared<WorkVector>(system.size())](const double *source,
-                                                                     double *result)
+      return [inverse = invert(peer, whole_system(system.diagonal_block(0), system.s, true)),
+              swapped = std::vector<double>(system.size())](const double *source,
+                                                            double *result) mutable
       {
-        for (std::size_t i = 0; i < size; ++i)
-          (*swapped)[i] = source[i ^ 1];
-        inverse(swapped->data(), result);
+        for (std::size_t i = 0; i < swapped.size(); ++i)
+          swapped[i] = source[i ^ 1];
+        inverse(swapped.data(), result);
       };
-    }
-
-    LinearMap coupled_form(const Peer &peer, const BalancedSystem &system)
-    {
-      RealStencil matrix = symmetric_matrix(system);
-      matrix.symmetric = false;
-      matrix.read_rows =
-          [read = matrix.read_rows](auto first, auto stride, auto count, double *rows)
-      {
-        read(first, stride, count, rows);
-        for (double *block = rows; block < rows + 36 * count; block += 4)
-          std::swap_ranges(block, block + 2, block + 2);
-      };
-      return invert(peer, matrix);
-    }
-
-    ApproximateInverse precondition(const Peer &peer, const BalancedSystem &system, Method method)
-    {
-      if (peer.form == "complex")
-        return {complex_form(peer, system), {}};
-      if (peer.form == "symmetric")
-        return {symmetric_form(peer, system), {}};
-      if (peer.form == "coupled")
-        return {coupled_form(peer, system), {}};
-      if (peer.form != "gmres" && peer.form != "minres")
-        throw std::invalid_argument("unknown form " + peer.form);
-      return scalar_preconditioner(system, method,
-                                   [&](const RealStencil &matrix) -> ApproximateInverse
-                                   {
-                                     const LinearMap inverse = invert(peer, matrix);
-                                     return {inverse, matrix.symmetric ? inverse : LinearMap()};
-                                   });
     }
   } // namespace
 
-  void prepare_for_peers()
+  ApproximateInverse Peer::precondition(const BalancedOperator &system)
   {
-    MPI_Init(nullptr, nullptr);
-#ifdef __SSE2__
-    _MM_SET_FLUSH_ZERO_MODE(_MM_FLUSH_ZERO_ON);
-    _MM_SET_DENORMALS_ZERO_MODE(_MM_DENORMALS_ZERO_ON);
-#endif
-  }
+    // These two options belong to the form, and not to the solver.
+    const bool warm_start = option(options, "warm start", false);
+    const double reduction = option(options, "reduction", 1e-8);
+    Peer inner = *this;
+    inner.options.erase("warm start");
+    inner.options.erase("reduction");
+    const Inverter invert_scalar = [&](const SharedMatrix &matrix) -> ApproximateInverse
+    {
+      const LinearMap inverse = invert<double>(inner, {{{matrix.get()}}, 1, matrix->symmetric});
+      return {inverse, matrix->symmetric ? inverse : LinearMap()};
+    };
 
-  SolveReport solve_with_peer(const Peer &peer,
-                              const BalancedSystem &system,
-                              SolverSettings settings,
-                              double *state,
-                              double *adjoint)
-  {
-    settings.method = peer.form == "minres" ? Method::minres : Method::gmres;
-    // A preconditioner of this kind is never rebuilt in the hope of a better one.
-    settings.preconditioner = PreconditionerKind::amg;
-    settings.max_iterations = 1000;
-    Observer silent;
-    return iterate(
-        system, settings,
-        [&](const Strategy &) { return precondition(peer, system, settings.method); }, silent,
-        state, adjoint, Goal::residual);
+    if (system.n_fields() == 1)
+      return invert_scalar(system.diagonal_block(0).stiffness);
+    if (form == "cg" || form == "minres")
+      return matching_schur_inverse(system, invert_scalar);
+    if (form == "complex")
+      return {complex_form(inner, system.diagonal_block(0), system.s), {}};
+    if (form == "coupled")
+      return {invert(inner, whole_system(system.diagonal_block(0), system.s, false)), {}};
+    if (form == "symmetric")
+      return {symmetric_form(inner, system), {}};
+    if (form == "gmres")
+      return {matching_sweeps(system, invert_scalar, warm_start), {}};
+    if (form == "reduced")
+      return {reduced_space_cg(system, invert_scalar, reduction, inner_iterations), {}};
+    throw std::invalid_argument("unknown form " + form);
   }
 } // namespace mlqs::benchmark

@@ -1,56 +1,32 @@
-"""Talks to the program that holds an assembled problem and times one solver at a time on it."""
+"""Runs one solver on one problem in a process of its own, and lets several take turns."""
 
 import json
 import os
+import signal
 import statistics
 import subprocess
+import tempfile
+import time
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
-Record = dict[str, Any]
+from .plan import FAMILY, TIME_STEPS, Plan, Record, case_file
 
-SOURCES = Path(__file__).resolve().parents[1]
-PROBLEMS = ["forward", "poisson_large_beta", "poisson", "smooth", "jump", "convection", "disjoint",
-            "bounded"]
+Run = Callable[[], Record]
+
 OURS: Record = {"solver": "mlqs"}
+PROGRAMS = "tests/benchmarks/solvers"
 
-USUAL_REPETITIONS = 3
-# For a ratio that is held to a target.
-CAREFUL_REPETITIONS = 9
-SECONDS_TO_REPEAT = 2
-# Seconds, unless a request has its own.
-TIME_LIMIT = 300
-
-ENVIRONMENT = {
-    # Our factor asks for huge pages itself. This gives them to the peers too.
-    "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1",
-    "OPENBLAS_NUM_THREADS": "1",
-    "OMP_THREAD_LIMIT": "1",
-    # MPI in one process: no daemon, no network.
-    "OMPI_MCA_ess_singleton_isolated": "1",
-    "OMPI_MCA_btl": "self",
-    "OMPI_MCA_pml": "ob1",
-}
-
-
-def case_file(problem: str) -> Path:
-    return SOURCES / "cases" / f"{problem}.prm"
-
-
-def title(problem: str) -> str:
-    return case_file(problem).read_text(encoding="utf-8").splitlines()[0].lstrip("# ")
-
-
-def peers(problem: str) -> dict[str, Record]:
-    """The peers that apply to a problem, each with its settings."""
-    entries = json.loads((SOURCES / "peers.json").read_text(encoding="utf-8"))
-    return {entry["name"]: entry for entry in entries if problem in entry["problems"]}
+ONE_BLAS_THREAD = dict(os.environ) | {"OPENBLAS_NUM_THREADS": "1", "OMP_THREAD_LIMIT": "1"}
+# Our factor asks for huge pages itself. This gives them to the peers too.
+ENVIRONMENT = ONE_BLAS_THREAD | {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=1", "OMPI_MCA_pml": "ob1"}
+MPIRUN = ["mpirun", "--allow-run-as-root", "--mca", "btl", "self,vader", "-n"]
 
 
 @dataclass
 class Timing:
-    """The repetitions of one solver on one problem."""
+    """The runs of one solver on one problem."""
 
     runs: list[Record] = field(default_factory=list)
 
@@ -60,71 +36,89 @@ class Timing:
 
     @property
     def seconds(self) -> float:
-        return float(statistics.median(run["setup"] + run["solve"] for run in self.runs))
+        return float(statistics.median(run.get("wall") or run["setup"] + run["solve"]
+                                       for run in self.runs))
 
-    def median(self, key: str) -> float:
-        return float(statistics.median(run[key] for run in self.runs))
-
-    def largest(self, key: str) -> float:
-        return float(max(run[key] for run in self.runs))
-
-    def wants_another(self, least: int) -> bool:
-        count = len(self.runs)
-        return not self.failure and (
-            count < least or count < USUAL_REPETITIONS and count * self.seconds < SECONDS_TO_REPEAT)
+    def summary(self) -> Record:
+        if self.failure:
+            return {"failure": self.failure}
+        medians = {key: statistics.median(run[key] for run in self.runs) for key in self.runs[0]}
+        medians["seconds"] = self.seconds
+        return {key: float(f"{value:.{10 if key in ('answer', 'unknowns') else 4}g}")
+                for key, value in medians.items()} | {"runs": len(self.runs)}
 
 
-class Bench:
-    """One problem at one size, assembled once for all solvers."""
+def solver(plan: Plan, problem: str, cells: int, request: Record) -> Run:
+    """Setup plus solve. Beside a peer's settings, the request may give threads, ranks and a time
+    limit."""
+    nodes = {"2d": cells**2, "3d": cells**3, "time": cells**2 * TIME_STEPS // 2}[FAMILY[problem]]
+    bytes_a_node = 3000 if request["solver"] == "mumps" else 1000
+    request = request | {"entries": [f"Mesh/Cells = {cells}"],
+                         "expected bytes": min(bytes_a_node * nodes, 6 * 10**9)}
+    launcher = [*MPIRUN, str(request["ranks"])] if request.get("ranks", 1) > 1 else []
 
-    def __init__(self, build: Path, problem: str, cells: int) -> None:
-        self.name = f"{problem}, {cells} cells"
-        self.cells = cells
-        self.process = subprocess.Popen(
-            [build / "tests/benchmarks/solvers/solver_bench", case_file(problem), str(cells)],
-            stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, env=os.environ | ENVIRONMENT)
+    def run() -> Record:
+        process = subprocess.run(
+            [*launcher, plan.build / PROGRAMS / "solver_bench", case_file(problem),
+             json.dumps(request)],
+            env=ENVIRONMENT, stdout=subprocess.PIPE, text=True)
+        if process.returncode == -signal.SIGPROF:
+            return {"failure": f"over {request['time limit']:g}"}
+        if process.returncode != 0:
+            return {"failure": "failed"}
+        return dict(json.loads(process.stdout.splitlines()[-1]))
+    return run
 
-    def __enter__(self) -> "Bench":
-        return self
 
-    def __exit__(self, *_: object) -> None:
-        self.process.communicate()
+def released_solver(plan: Plan, problem: str, cells: int) -> Run:
+    """Setup plus solve in release 0.1, whose solver_bench reads its requests."""
+    def run() -> Record:
+        request = OURS | {"time limit": 300, "expected bytes a node": 1000}
+        return dict(json.loads(subprocess.check_output(
+            [plan.release / PROGRAMS / "solver_bench", case_file(problem), str(cells)],
+            input=json.dumps(request) + "\n", env=ENVIRONMENT, text=True)))
+    return run
 
-    def ask(self, request: Record) -> Record:
-        assert self.process.stdin and self.process.stdout
-        defaults = {"time limit": TIME_LIMIT,
-                    "expected bytes a node": 3000 if request.get("solver") == "mumps" else 1000}
-        request = defaults | request
-        print(json.dumps(request), file=self.process.stdin, flush=True)
-        line = self.process.stdout.readline()
-        if not line:
-            raise RuntimeError(f"solver_bench ended early on {self.name}")
-        reply: Record = json.loads(line)
-        if reply.get("failure") == "out of time":
-            reply["failure"] = f"over {request['time limit']:.0f}"
-        return reply
 
-    def insist(self, request: Record) -> Record:
-        reply = self.ask(request)
-        if "failure" in reply:
-            raise RuntimeError(f"{self.name}, {request}: {reply['failure']}")
-        return reply
+def program(build: Path, case: Path, entries: Sequence[str], threads: int = 1) -> Run:
+    """A whole run as a user starts it, from launch to exit."""
+    def run() -> Record:
+        with tempfile.TemporaryDirectory() as directory:
+            start = time.monotonic()
+            process = subprocess.run(
+                [build / "mlqs", case, "--quiet", "--threads", str(threads), "--output", directory,
+                 *(part for entry in entries for part in ("--set", entry))], env=ONE_BLAS_THREAD)
+            wall = time.monotonic() - start
+            if process.returncode != 0:
+                return {"failure": f"exit status {process.returncode}"}
+            summary = json.loads(Path(directory, "summary.json").read_text(encoding="utf-8"))
+        return dict(summary["seconds"]) | {
+            "wall": wall, "peak bytes": summary["peak_memory_bytes"],
+            "unknowns": summary["unknowns"], "iterations": summary["iterations"]}
+    return run
 
-    def repeat(self, requests: dict[str, Record], timings: dict[str, Timing], least: int) -> None:
-        """The solvers take turns, so that a slow spell of the machine is shared among them."""
-        while due := [name for name in requests if timings[name].wants_another(least)]:
-            for name in due:
-                timings[name].runs.append(self.ask(requests[name]))
 
-    def time(self, requests: dict[str, Record], least: int = 1) -> dict[str, Timing]:
-        timings = {name: Timing() for name in requests}
-        self.repeat(requests, timings, least)
-        self.show(timings)
-        return timings
+def show(label: str, name: str, timing: Timing) -> None:
+    figures = timing.summary()
+    outcome = timing.failure or f"{timing.seconds:.3f} s; " + ", ".join(
+        f"{key} {figures[key]:g}" for key in ("setup", "cpu", "iterations", "answer", "runs")
+        if key in figures)
+    print(f"  {label}, {name}: {outcome} {timing.runs[-1].get('cause', '')}", flush=True)
 
-    def show(self, timings: dict[str, Timing]) -> None:
-        for name, timing in timings.items():
-            outcome = timing.failure or (
-                f"{timing.seconds:.3f} s ({timing.median('setup'):.3f} setup, "
-                f"{timing.median('cpu'):.3f} CPU), {timing.median('iterations'):.0f} iterations")
-            print(f"  {self.name}, {name}: {outcome}", flush=True)
+
+def take_turns(plan: Plan, label: str, runs: dict[str, Run],
+               earlier: dict[str, Timing] | None = None) -> dict[str, Record]:
+    """Taking turns shares a slow spell of the machine among the solvers."""
+    timings = {name: (earlier or {}).get(name, Timing()) for name in runs}
+
+    def is_due(timing: Timing) -> bool:
+        count = len(timing.runs)
+        return count == 0 or (not timing.failure and count < plan.most_runs
+                              and count * timing.seconds < plan.seconds_to_repeat)
+
+    while due := [name for name in runs if is_due(timings[name])]:
+        for name in due:
+            timings[name].runs.append(runs[name]())
+    for name, timing in timings.items():
+        show(label, name, timing)
+    return {name: timing.summary() for name, timing in timings.items()}

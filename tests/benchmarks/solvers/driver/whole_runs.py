@@ -1,61 +1,79 @@
-"""The program as a user runs it: peak memory, and the time spent outside the solver."""
+"""The program as a user runs it, from launch to exit."""
 
-import json
-import os
-import subprocess
+import random
 import tempfile
 from pathlib import Path
 
-from .bench import Record, Timing, case_file
-from .document import seconds, table, targets
-from .plan import Plan
+from .bench import program, take_turns
+from .plan import ROOT, Plan, case_file, mesh_name, title
+from .properties import build_release
 
-PHASES = ["assembly", "setup", "solve", "output", "total"]
-
-
-def run(command: list[str | Path], directory: Path) -> Record:
-    """The seconds in the summary that the command leaves in `directory`, and its peak memory."""
-    process = subprocess.Popen(command)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode != 0:
-        raise RuntimeError(f"{command[0]} ended with status {process.returncode}")
-    summary = json.loads((directory / "summary.json").read_text(encoding="utf-8"))
-    return dict(summary["seconds"]) | {"peak bytes": 1024 * usage.ru_maxrss}
+NO_FIELDS = "Output/Formats = none"
 
 
-def whole_runs(plan: Plan) -> dict[str, str]:
-    with tempfile.TemporaryDirectory() as name:
-        directory = Path(name)
+def against_release(plan: Plan, label: str, case: Path, entries: list[str],
+                    also_two_threads: bool = False) -> None:
+    build_release(plan)
+    runs = {"then": program(plan.release, case, entries), "now": program(plan.build, case, entries)}
+    if also_two_threads:
+        runs["two"] = program(plan.build, case, entries, threads=2)
+    plan.record("runs", label, take_turns(plan, label, runs))
 
-        def mlqs(cells: int, formats: str) -> Record:
-            return run([plan.build / "mlqs", case_file("poisson"), "--quiet", "--threads", "1",
-                        "--output", directory, "--set", f"Mesh/Cells = {cells}",
-                        "--set", f"Output/Formats = {formats}"], directory)
 
-        ours, bare = Timing(), Timing()
-        for _ in range(3):
-            ours.runs.append(mlqs(plan.cells, "vtu"))
-            bare.runs.append(run([plan.build / "tests/benchmarks/solvers/bare_dealii",
-                                  str(plan.cells), directory], directory))
-        large = Timing([mlqs(plan.size(4), "none")])
+def runs(plan: Plan) -> None:
+    for problem in plan.among("poisson", "bounded"):
+        cells = plan.cells(problem)
+        against_release(plan, f"{title(problem)}, {cells}²", case_file(problem),
+                        [f"Mesh/Cells = {cells}"], also_two_threads=True)
+    for problem in plan.among("poisson_3d", "heat"):
+        cells = plan.cells(problem)
+        label = f"{title(problem)}, {mesh_name(problem, cells)}"
+        plan.record("runs", label, take_turns(plan, label, {
+            "now": program(plan.build, case_file(problem), [f"Mesh/Cells = {cells}"])}))
 
-    def row(label: str, timing: Timing) -> list[str]:
-        return [label, *(seconds(timing.median(phase)) if phase in timing.runs[0] else ""
-                         for phase in PHASES), f"{gigabytes(timing):.2f}"]
 
-    def gigabytes(timing: Timing) -> float:
-        return timing.largest("peak bytes") / 1e9
+def formed(plan: Plan) -> None:
+    cells = plan.size(257)
+    cases = ROOT / "parameter_files" / "paper"
+    against_release(plan, f"`schur formed`, unit square, {cells}²",
+                    cases / "control_unit_square.prm", [f"Mesh/Cells = {cells}"])
+    against_release(plan, f"`schur formed`, the paper's square, {cells}²", cases / "control.prm",
+                    [f"Mesh/Cells = {cells}", f"Constants = side = {cells}",
+                     f"Mesh/Upper corner = {cells}, {cells}"])
 
-    outside = ours.median("total") - ours.median("setup") - ours.median("solve")
-    return {"runs": "\n\n".join([
-        table(["Run", *(phase.capitalize() for phase in PHASES), "Peak GB"],
-              [row(f"mlqs, {plan.cells} cells, VTU", ours),
-               row(f"Bare deal.II, {plan.cells} cells, VTU", bare),
-               row(f"mlqs, {plan.size(4)} cells, no field output", large)]),
-        targets((f"Below 1.3 GB at {plan.cells} cells", f"{gigabytes(ours):.2f} GB",
-                 gigabytes(ours) < 1.3),
-                (f"Below 18 GB at {plan.size(4)} cells", f"{gigabytes(large):.2f} GB",
-                 gigabytes(large) < 18),
-                ("All but setup and solve takes no longer than the bare program",
-                 f"{outside / bare.median('total'):.2f} times", outside <= bare.median("total")))])}
+
+def measure_alone(plan: Plan, table: str, label: str, problem: str, entries: list[str]) -> None:
+    run = program(plan.build, case_file(problem), [*entries, NO_FIELDS])
+    plan.record(table, label, take_turns(plan, label, {"now": run})["now"])
+
+
+def growth(plan: Plan) -> None:
+    cells = plan.size(257)
+    mesh = f"Mesh/Cells = {cells}"
+    draw = random.Random(1)
+    for count in (10, 100):
+        shapes = "; ".join(f"hypot(x - {draw.uniform(0.1, 0.9):.3f}, "
+                           f"y - {draw.uniform(0.1, 0.9):.3f}) < 0.04" for _ in range(count))
+        measure_alone(plan, "growth", f"{count} actuators, {cells}²", "poisson",
+                      [mesh, f"Control/Actuators = {shapes}"])
+    with tempfile.TemporaryDirectory() as directory:
+        file = Path(directory, "sensors.csv")
+        for count in (1000, 10_000):
+            points = [(draw.random(), draw.random()) for _ in range(count)]
+            file.write_text("x,y,value\n" + "".join(f"{x},{y},{x * y}\n" for x, y in points))
+            measure_alone(plan, "growth", f"{count:,} sensors, {cells}²", "poisson",
+                          [mesh, f"Objective/Sensor file = {file}"])
+    cells = plan.size(129)
+    for steps in (32, 320):
+        measure_alone(plan, "growth", f"{steps} time steps, {cells}²", "heat",
+                      [f"Mesh/Cells = {cells}", f"Time/Steps = {steps}"])
+
+
+def large(plan: Plan) -> None:
+    steps = 200
+    for problem, size in (("poisson", 4097), ("poisson_3d", 257), ("heat", 513)):
+        if problem in plan.problems:
+            cells = plan.size(size)
+            in_time = [f"Time/Steps = {steps}"] if problem == "heat" else []
+            measure_alone(plan, "large", f"{title(problem)}, {mesh_name(problem, cells, steps)}",
+                          problem, [f"Mesh/Cells = {cells}", *in_time])

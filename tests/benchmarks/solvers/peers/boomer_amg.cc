@@ -1,5 +1,4 @@
 #include "solvers/peers/peers.h"
-#include "solvers/peers/sparse_formats.h"
 
 #include <HYPRE_parcsr_ls.h>
 #include <_hypre_parcsr_mv.h>
@@ -48,18 +47,18 @@ namespace mlqs::benchmark
     class BoomerAmg
     {
     public:
-      BoomerAmg(const StencilMatrix<double> &matrix, const Options &options)
-          : size(static_cast<int>(matrix.size()))
+      BoomerAmg(const PeerMatrix<double> &matrix, const Options &options)
+          : size(matrix.size())
       {
         [[maybe_unused]] static const int started = HYPRE_Init();
 
         // Filling hypre's arrays in place is several times faster than its IJ interface.
         copy = hypre_ParCSRMatrixCreate(MPI_COMM_SELF, size, size, nullptr, nullptr, 0,
-                                        count_entries(matrix), 0);
+                                        matrix.capacity(), 0);
         hypre_ParCSRMatrixInitialize(copy);
         hypre_CSRMatrix *rows = hypre_ParCSRMatrixDiag(copy);
-        write_compressed_rows(matrix, hypre_CSRMatrixI(rows), hypre_CSRMatrixJ(rows),
-                              hypre_CSRMatrixData(rows));
+        hypre_CSRMatrixNumNonzeros(rows) = matrix.write_compressed_rows(
+            hypre_CSRMatrixI(rows), hypre_CSRMatrixJ(rows), hypre_CSRMatrixData(rows));
         hypre_CSRMatrixReorder(rows);
 
         HYPRE_BoomerAMGCreate(&solver);
@@ -107,7 +106,7 @@ namespace mlqs::benchmark
     };
   } // namespace
 
-  Inverse<double> boomer_amg(const StencilMatrix<double> &matrix, const Options &options)
+  Inverse<double> boomer_amg(const PeerMatrix<double> &matrix, const Options &options)
   {
     return make_inverse<BoomerAmg>(matrix, options);
   }

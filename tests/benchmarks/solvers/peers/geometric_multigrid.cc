@@ -160,15 +160,16 @@ namespace mlqs::benchmark
     class Multigrid
     {
     public:
-      explicit Multigrid(const StencilMatrix<double> &matrix)
+      explicit Multigrid(const PeerMatrix<double> &matrix)
       {
-        GridOperator<Real, C> finest(static_cast<int>(matrix.grid.nx),
-                                     static_cast<int>(matrix.grid.ny));
-        std::vector<double> rows(matrix.grid.nx * matrix.row_size());
+        GridOperator<Real, C> finest(static_cast<int>(matrix.grid().nx),
+                                     static_cast<int>(matrix.grid().ny));
+        std::vector<double> scratch;
         for (int j = 0; j < finest.ny; ++j)
         {
-          matrix.read_rows(matrix.grid.nx * j, 1, matrix.grid.nx, rows.data());
-          load_line(rows.data(), j, finest);
+          const double *values = matrix.line(j, scratch);
+          for (int plane = 0; plane < 9 * C * C; ++plane, values += finest.nx)
+            std::copy_n(values, finest.nx, finest.line(j, plane));
         }
         levels.emplace_back(std::move(finest));
 
@@ -239,7 +240,7 @@ namespace mlqs::benchmark
     };
 
     template <typename Real>
-    Inverse<double> make_multigrid(const StencilMatrix<double> &matrix)
+    Inverse<double> make_multigrid(const PeerMatrix<double> &matrix)
     {
       if (matrix.components == 1)
         return make_inverse<Multigrid<Real, 1>>(matrix);
@@ -247,7 +248,7 @@ namespace mlqs::benchmark
     }
   } // namespace
 
-  Inverse<double> geometric_multigrid(const StencilMatrix<double> &matrix, const Options &options)
+  Inverse<double> geometric_multigrid(const PeerMatrix<double> &matrix, const Options &options)
   {
     return option(options, "single precision", false) ? make_multigrid<float>(matrix)
                                                       : make_multigrid<double>(matrix);

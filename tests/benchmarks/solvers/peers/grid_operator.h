@@ -33,7 +33,7 @@ namespace mlqs::benchmark
     std::vector<Real> values;
   };
 
-  /// A nine-point stencil of C x C blocks. Its planes are in the order of a StencilMatrix's row.
+  /// A nine-point stencil of C x C blocks. Its planes are in the order of a PeerMatrix's line.
   template <typename Real, int C>
   using GridOperator = GridArray<Real, 9 * C * C>;
 

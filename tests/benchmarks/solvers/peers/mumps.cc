@@ -1,5 +1,4 @@
 #include "solvers/peers/peers.h"
-#include "solvers/peers/sparse_formats.h"
 
 #include <cmumps_c.h>
 #include <dmumps_c.h>
@@ -20,7 +19,7 @@ namespace mlqs::benchmark
     class Mumps
     {
     public:
-      Mumps(const StencilMatrix<Number> &matrix, bool pivoting)
+      Mumps(const PeerMatrix<Number> &matrix, bool pivoting)
           : work(matrix.size())
       {
         instance.comm_fortran = MPI_Comm_c2f(MPI_COMM_SELF);
@@ -36,22 +35,22 @@ namespace mlqs::benchmark
         std::vector<int> rows;
         std::vector<int> columns;
         std::vector<Stored> values;
-        rows.reserve(count_entries(matrix));
-        columns.reserve(count_entries(matrix));
-        values.reserve(count_entries(matrix));
-        for_each_entry(matrix,
-                       [&](int row, int column, const Number &value)
-                       {
-                         if (matrix.symmetric && column > row)
-                           return;
-                         rows.push_back(row + 1);
-                         columns.push_back(column + 1);
-                         values.push_back(static_cast<Stored>(value));
-                       });
+        rows.reserve(matrix.capacity());
+        columns.reserve(matrix.capacity());
+        values.reserve(matrix.capacity());
+        matrix.for_each_entry(
+            [&](int row, int column, const Number &value)
+            {
+              if (matrix.symmetric && column > row)
+                return;
+              rows.push_back(row + 1);
+              columns.push_back(column + 1);
+              values.push_back(static_cast<Stored>(value));
+            });
 
         std::vector<int> positions(matrix.size());
         int position = 0;
-        for (const int node : nested_dissection(matrix.grid))
+        for (const int node : nested_dissection(matrix.grid()))
           for (unsigned int component = 0; component < matrix.components; ++component)
             positions[node * matrix.components + component] = ++position;
 
@@ -107,7 +106,7 @@ namespace mlqs::benchmark
   } // namespace
 
   template <typename Number>
-  Inverse<Number> mumps(const StencilMatrix<Number> &matrix, const Options &options)
+  Inverse<Number> mumps(const PeerMatrix<Number> &matrix, const Options &options)
   {
     constexpr bool real = std::is_same_v<Number, double>;
     using Single = std::conditional_t<real, Mumps<Number, float, SMUMPS_STRUC_C, smumps_c>,
@@ -125,7 +124,7 @@ namespace mlqs::benchmark
     return MUMPS_VERSION;
   }
 
-  template Inverse<double> mumps(const StencilMatrix<double> &, const Options &);
-  template Inverse<std::complex<double>> mumps(const StencilMatrix<std::complex<double>> &,
+  template Inverse<double> mumps(const PeerMatrix<double> &, const Options &);
+  template Inverse<std::complex<double>> mumps(const PeerMatrix<std::complex<double>> &,
                                                const Options &);
 } // namespace mlqs::benchmark

@@ -1,14 +1,13 @@
 #pragma once
 
 #include "solvers/peers/options.h"
-
-#include <mlqs/factor/stencil_matrix.h>
+#include "solvers/peers/peer_matrix.h"
 
 #include <functional>
 #include <memory>
 
-// The solvers that mlqs is measured against. Each reads the same view of the matrix as our own
-// factorisation, straight into its native format.
+// The solvers that mlqs is measured against. Each reads the assembled
+// matrices straight into its native format.
 namespace mlqs::benchmark
 {
   /// Applies an approximate inverse. The two arrays are distinct.
@@ -23,25 +22,34 @@ namespace mlqs::benchmark
     { solver->apply(right_hand_side, solution); };
   }
 
+  /// One cycle of hypre's PFMG, also on several ranks. Option X is passed to HYPRE_StructPFMGSetX.
+  /// Needs MPI.
+  Inverse<double> pfmg(const PeerMatrix<double> &matrix, const Options &options);
+
+  /// Likewise with hypre's SMG.
+  Inverse<double> smg(const PeerMatrix<double> &matrix, const Options &options);
+
   /// One cycle of Trilinos ML. The options are entries of its parameter list. Needs MPI.
-  Inverse<double> trilinos_ml(const StencilMatrix<double> &matrix, const Options &options);
+  Inverse<double> trilinos_ml(const PeerMatrix<double> &matrix, const Options &options);
 
   /// One cycle of BoomerAMG. Option X is passed to HYPRE_BoomerAMGSetX. Needs MPI.
-  Inverse<double> boomer_amg(const StencilMatrix<double> &matrix, const Options &options);
+  Inverse<double> boomer_amg(const PeerMatrix<double> &matrix, const Options &options);
 
-  /// One cycle of geometric multigrid, for Dirichlet sides. Option: "single precision".
-  Inverse<double> geometric_multigrid(const StencilMatrix<double> &matrix, const Options &options);
+  /// One cycle of geometric multigrid, in two dimensions. Option: "single precision".
+  Inverse<double> geometric_multigrid(const PeerMatrix<double> &matrix, const Options &options);
 
   /// MUMPS in nested dissection order. Options: "single precision" and "pivoting". Needs MPI.
   template <typename Number>
-  Inverse<Number> mumps(const StencilMatrix<Number> &matrix, const Options &options);
+  Inverse<Number> mumps(const PeerMatrix<Number> &matrix, const Options &options);
 
   std::string mumps_version();
 
+  /// CHOLMOD in nested dissection order. Option: "supernodal solves".
+  Inverse<double> cholmod(const PeerMatrix<double> &matrix, const Options &options);
+
+  std::string cholmod_version();
+
   /// Sine transforms along x and tridiagonal solves along y. Exact for constant coefficients.
   template <typename Number>
-  Inverse<Number> sine_transform(const StencilMatrix<Number> &matrix);
-
-  /// The time that one core takes to read this much memory.
-  double seconds_to_stream(std::size_t bytes);
+  Inverse<Number> sine_transform(const PeerMatrix<Number> &matrix, const Options &);
 } // namespace mlqs::benchmark

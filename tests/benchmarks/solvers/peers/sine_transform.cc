@@ -3,7 +3,6 @@
 #include <fftw3.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <complex>
 #include <vector>
@@ -16,8 +15,8 @@ namespace mlqs::benchmark
     class SineTransform
     {
     public:
-      explicit SineTransform(const StencilMatrix<Number> &matrix)
-          : grid(matrix.grid)
+      explicit SineTransform(const PeerMatrix<Number> &matrix)
+          : grid(matrix.grid())
           , coupling(grid.nx)
           , inverse_pivots(grid.n_nodes())
           , line(grid.nx)
@@ -29,15 +28,16 @@ namespace mlqs::benchmark
         plan.reset(fftw_plan_many_r2r(1, &length, parts, data, nullptr, parts, 1, data, nullptr,
                                       parts, 1, &kind, FFTW_ESTIMATE));
 
-        std::array<Number, 9> stencil;
-        matrix.read_rows(grid.nx + 1, 1, 1, stencil.data());
+        std::vector<Number> scratch;
+        const Number *const second_line = matrix.line(1, scratch);
+        const auto stencil = [&](int dx, int dy)
+        { return second_line[grid.place(dx, dy) * grid.nx + 1]; };
         std::vector<Number> diagonal(grid.nx);
         for (int wave = 0; wave < length; ++wave)
         {
           const double twice_cosine = 2 * std::cos(M_PI * (wave + 1) / (length + 1));
-          const auto symbol = [&](int dy) {
-            return stencil[matrix.position(0, dy)] + twice_cosine * stencil[matrix.position(1, dy)];
-          };
+          const auto symbol = [&](int dy)
+          { return stencil(0, dy) + twice_cosine * stencil(1, dy); };
           diagonal[wave] = symbol(0);
           coupling[wave] = symbol(1);
           inverse_pivots[wave] = 1. / diagonal[wave];
@@ -80,7 +80,7 @@ namespace mlqs::benchmark
         fftw_execute(plan.get());
       }
 
-      GridShape grid;
+      detail::Grid grid;
       std::vector<Number> coupling;
       std::vector<Number> inverse_pivots;
       std::vector<Number> line;
@@ -89,12 +89,12 @@ namespace mlqs::benchmark
   } // namespace
 
   template <typename Number>
-  Inverse<Number> sine_transform(const StencilMatrix<Number> &matrix)
+  Inverse<Number> sine_transform(const PeerMatrix<Number> &matrix, const Options &)
   {
     return make_inverse<SineTransform<Number>>(matrix);
   }
 
-  template Inverse<double> sine_transform(const StencilMatrix<double> &);
-  template Inverse<std::complex<double>>
-  sine_transform(const StencilMatrix<std::complex<double>> &);
+  template Inverse<double> sine_transform(const PeerMatrix<double> &, const Options &);
+  template Inverse<std::complex<double>> sine_transform(const PeerMatrix<std::complex<double>> &,
+                                                        const Options &);
 } // namespace mlqs::benchmark

@@ -1,5 +1,4 @@
 #include "solvers/peers/peers.h"
-#include "solvers/peers/sparse_formats.h"
 
 #include <Epetra_CrsMatrix.h>
 #include <Epetra_IntSerialDenseVector.h>
@@ -17,16 +16,17 @@ namespace mlqs::benchmark
     class TrilinosMl
     {
     public:
-      TrilinosMl(const StencilMatrix<double> &matrix, const Options &options)
-          : map(static_cast<int>(matrix.size()), 0, Epetra_MpiComm(MPI_COMM_SELF))
+      TrilinosMl(const PeerMatrix<double> &matrix, const Options &options)
+          : map(matrix.size(), 0, Epetra_MpiComm(MPI_COMM_SELF))
           , copy(Copy, map, map, 0)
       {
         // Several times faster than inserting row by row. Epetra owns the three arrays.
         copy.ExpertExtractIndexOffset().Size(map.NumMyElements() + 1);
-        copy.ExpertExtractIndices().Size(count_entries(matrix));
-        copy.ExpertExtractValues() = new double[count_entries(matrix)];
-        write_compressed_rows(matrix, copy.ExpertExtractIndexOffset().Values(),
-                              copy.ExpertExtractIndices().Values(), copy.ExpertExtractValues());
+        copy.ExpertExtractIndices().Size(matrix.capacity());
+        copy.ExpertExtractValues() = new double[matrix.capacity()];
+        matrix.write_compressed_rows(copy.ExpertExtractIndexOffset().Values(),
+                                     copy.ExpertExtractIndices().Values(),
+                                     copy.ExpertExtractValues());
         copy.ExpertStaticFillComplete(map, map);
 
         Teuchos::ParameterList parameters;
@@ -51,7 +51,7 @@ namespace mlqs::benchmark
     };
   } // namespace
 
-  Inverse<double> trilinos_ml(const StencilMatrix<double> &matrix, const Options &options)
+  Inverse<double> trilinos_ml(const PeerMatrix<double> &matrix, const Options &options)
   {
     return make_inverse<TrilinosMl>(matrix, options);
   }
