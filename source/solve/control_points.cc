@@ -244,6 +244,11 @@ namespace mlqs::detail
   void ControlPoints::add(const ControlRun &run)
   {
     const double *const shapes = store({run.shapes, run.shapes + (run.n_points << grid.dimension)});
+    // A rank whose only plane lies on a Dirichlet side sees no adjoint, so the next counts its
+    // cells.
+    const bool owned = grid.n_global_nodes() == 0
+                           ? run.owned
+                           : grid.planes.contains(std::max(run.first_node[2], 0L));
     std::vector<double> numbers;
     for (std::size_t first = 0; first < run.n_cells; first += most_cells)
     {
@@ -262,7 +267,7 @@ namespace mlqs::detail
       std::array<long, 3> first_node = run.first_node;
       first_node[0] += static_cast<long>(first);
       batches.push_back({first_node, n_cells, run.n_points, n_points, shapes, store(numbers),
-                         store(part_of(run.lower)), store(part_of(run.upper)), run.owned});
+                         store(part_of(run.lower)), store(part_of(run.upper)), owned});
       n_points += numbers.size();
       largest_batch = std::max(largest_batch, numbers.size());
     }
