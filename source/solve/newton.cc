@@ -86,7 +86,8 @@ namespace mlqs::detail
         Tangents kept = tangents;
         kept.beta_of_active_set = *settings.beta_of_start;
         error = *settings.beta_of_start == settings.beta ? 1e-2 : 1;
-        return step_with(kept, "") && follow_tangents();
+        // A start whose active set is far off gets one chance to recover.
+        return step_with(kept, "") && follow_tangents(last.defect > 0.3 ? 1 : usual_patience);
       }
 
       /// A first step, with the control held at the value that it has for a zero adjoint.
