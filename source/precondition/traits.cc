@@ -3,6 +3,8 @@
 #include <mlqs/exceptions.h>
 #include <mlqs/factor/line_factorization.h>
 
+#include "stack/cycle_rules.h"
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -255,6 +257,8 @@ namespace mlqs::detail
                                               : is_complex       ? CycleKind::complex
                                                                  : CycleKind::coupled,
                                               structure.coercive);
+      if (structure.control && !structure.equal_masses)
+        adapt_to_regions(traits.plane_cycle, system.diagonal_block(0));
     }
     else if (structure.in_time && structure.coercive && !structure.distributed)
       traits.control_gain = find_control_gain(system);

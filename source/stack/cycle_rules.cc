@@ -87,6 +87,21 @@ namespace mlqs::detail
     return settings;
   }
 
+  void adapt_to_regions(PlaneCycleSettings &settings, const StepMatrices &matrices)
+  {
+    // Control and observation feed each other the more strongly the smaller beta is. A plane that
+    // holds both solves that, and smoothing from one plane to another does not.
+    const std::array<double, 3> overlaps = find_overlaps(matrices);
+    if (*std::min_element(overlaps.begin(), overlaps.end()) < little_overlap)
+      settings.order = std::max(settings.order, 2U);
+    const bool is_free_to_turn =
+        matrices.stiffness->grid.ranks->size() == 1 && settings.weighting == Weighting::smooth;
+    for (const unsigned int axis : {1, 0, 2})
+      if (is_free_to_turn &&
+          overlaps[settings.normal] < std::min(little_overlap, overlaps[axis] / 2))
+        settings.normal = axis;
+  }
+
   std::string strengthen(PlaneCycleSettings &settings, bool may_raise_order)
   {
     constexpr unsigned int most_smoothing_steps = 3;

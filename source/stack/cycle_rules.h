@@ -5,6 +5,13 @@
 
 namespace mlqs::detail
 {
+  /// Below this, find_overlaps() says that control and observation lie apart.
+  constexpr double little_overlap = 0.3;
+
+  /// Adapts what choose_plane_cycle() gave for a coupled system to where its two masses lie.
+  /// Collective.
+  void adapt_to_regions(PlaneCycleSettings &settings, const StepMatrices &matrices);
+
   /// How the planes of a level are factorised. `level` counts from the finest. The order is for
   /// each unknown of a node.
   FactorizationSettings

@@ -2,7 +2,9 @@
 
 #include <mlqs/exceptions.h>
 
-#include "stack/plane_level.h"
+#include "stack/cycle_rules.h"
+#include "stack/gathered_level.h"
+#include "stack/survey.h"
 #include "stack/v_cycle.h"
 
 #include <cmath>
@@ -34,6 +36,25 @@ namespace mlqs::detail
       return std::ldexp(1.0, -2 * static_cast<int>(sum_and_count[0] / (2 * sum_and_count[1] + 1)));
     }
 
+    /// With more planes than this, the passes of the smoother do not reach from end to end.
+    constexpr std::size_t most_planes_to_turn = 6;
+
+    /// The settings for solve_turned(), if control and observation lie in different planes, and
+    /// share those of another direction. Its axes are those of the levels.
+    std::optional<PlaneCycleSettings>
+    turned_settings(const StepMatrices &matrices, CycleKind kind, PlaneCycleSettings settings)
+    {
+      if (kind != CycleKind::coupled || matrices.control_mass == matrices.observation_mass)
+        return {};
+      const std::array<double, 3> overlaps = find_overlaps(matrices);
+      const auto axes = Orientation(matrices.stiffness->grid, settings.normal, 1).axes;
+      settings.normal = overlaps[axes[0]] > 2 * overlaps[axes[1]] ? 0 : 1;
+      settings.order *= 2;
+      if (overlaps[axes[2]] >= little_overlap || overlaps[axes[settings.normal]] < little_overlap)
+        return {};
+      return settings;
+    }
+
     template <typename Real>
     class PlaneCycle
     {
@@ -60,11 +81,15 @@ namespace mlqs::detail
         StackOperator<Real> system{kind, {}};
         for (const auto &[matrix, factor] : terms)
           system.matrices.emplace_back(*matrix, factor * matrix_scale, orientation, storages);
+        const std::optional<PlaneCycleSettings> turned = turned_settings(matrices, kind, settings);
         for (unsigned int index = 0;; ++index)
         {
+          ApproximateInverse whole_inverse;
+          if (turned && system.shape().nz <= most_planes_to_turn)
+            whole_inverse = solve_turned(system, *turned);
           levels.push_back(std::make_unique<PlaneLevel<Real>>(std::move(system), index, settings,
-                                                              storages, buffers));
-          if (levels.back()->shape.nz == 1)
+                                                              storages, buffers, whole_inverse));
+          if (levels.back()->is_coarsest())
             break;
           system = levels.back()->coarse_operator(storages);
         }

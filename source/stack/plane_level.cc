@@ -5,6 +5,7 @@
 #include "factor/execution.h"
 #include "stack/cycle_rules.h"
 #include "stack/galerkin.h"
+#include "stack/gathered_level.h"
 #include "stack/plane_solver.h"
 #include "stack/upwinding.h"
 
@@ -39,19 +40,24 @@ namespace mlqs::detail
                                unsigned int index,
                                const PlaneCycleSettings &settings,
                                PlaneStorages<Real> &storages,
-                               const std::vector<Pages> &buffers)
+                               const std::vector<Pages> &buffers,
+                               ApproximateInverse whole_inverse)
       : system(std::move(matrices))
       , shape(system.shape())
       , right_hand_side(shape, system.components(), shape.planes)
       , solution(shape, system.components(), shape.planes_and_ghosts())
       , zeros(solution.line_step)
       , buffers(buffers)
+      , whole_inverse(std::move(whole_inverse))
       , run_length(settings.smoother == PlaneSmoother::zebra ? 1 : planes_in_a_sweep)
       , residual(shape, system.components(), {shape.planes.begin / 2, shape.planes.end / 2})
       , received(shape, system.components(), {0, shape.ranks->size() > 1 ? 2U : 0U})
       , halo(shape.ranks->connect(shape.planes, shape.nz, solution.plane_size * sizeof(Real)))
       , zero_planes(shape.planes.size() + 2)
   {
+    if (this->whole_inverse.apply)
+      return;
+
     // Smoothing after the correction alone converges as fast, and saves a residual on each level.
     const bool only_after = !settings.symmetric && settings.smoother == PlaneSmoother::zebra;
     for (unsigned int step = 0; step < settings.n_smoothing_steps; ++step)
@@ -301,6 +307,8 @@ namespace mlqs::detail
   template <typename Real>
   void PlaneLevel<Real>::solve_coarsest()
   {
+    if (whole_inverse.apply)
+      return apply_gathered(whole_inverse.apply, shape, right_hand_side, solution);
     std::fill(zero_planes.begin(), zero_planes.end(), true);
     if (!shape.planes.empty())
       solve_plane(0, 0);
@@ -384,7 +392,7 @@ namespace mlqs::detail
   template <typename Real>
   unsigned int PlaneLevel<Real>::max_order() const
   {
-    unsigned int largest = 0;
+    unsigned int largest = whole_inverse.max_order;
     for (const ApproximateInverse &factor : factors)
       largest = std::max(largest, factor.max_order);
     return static_cast<unsigned int>(shape.ranks->largest(largest));
@@ -393,8 +401,8 @@ namespace mlqs::detail
   template <typename Real>
   std::size_t PlaneLevel<Real>::bytes() const
   {
-    std::size_t total =
-        right_hand_side.bytes() + solution.bytes() + residual.bytes() + received.bytes();
+    std::size_t total = whole_inverse.bytes + right_hand_side.bytes() + solution.bytes() +
+                        residual.bytes() + received.bytes();
     for (const ApproximateInverse &factor : factors)
       total += factor.bytes;
     return total;

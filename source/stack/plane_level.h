@@ -44,12 +44,16 @@ namespace mlqs::detail
   {
   public:
     /// Factorises the planes. `index` counts the levels from the finest. `buffers` has room for a
-    /// plane for each thread. Throws SingularPivot on all ranks.
+    /// plane for each thread. With a `whole_inverse` from solve_turned(), this level is the last.
+    /// Throws SingularPivot on all ranks.
     PlaneLevel(StackOperator<Real> matrices,
                unsigned int index,
                const PlaneCycleSettings &settings,
                PlaneStorages<Real> &storages,
-               const std::vector<Pages> &buffers);
+               const std::vector<Pages> &buffers,
+               ApproximateInverse whole_inverse);
+
+    bool is_coarsest() const { return !interpolation; }
 
     StackOperator<Real> coarse_operator(PlaneStorages<Real> &storages) const;
 
@@ -105,6 +109,7 @@ namespace mlqs::detail
     bool is_zero(std::size_t k) const { return zero_planes[k + 1 - shape.planes.begin]; }
 
     const std::vector<Pages> &buffers;
+    const ApproximateInverse whole_inverse;
     std::size_t run_length;
     std::vector<Pass> passes_before;
     std::vector<Pass> passes_after;

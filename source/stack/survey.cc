@@ -126,4 +126,43 @@ namespace mlqs::detail
       peclet[axis] = sums[axis] / std::max(sums[3], 1.0) * static_cast<double>(counts[axis]);
     }
   }
+
+  std::array<double, 3> find_overlaps(const StepMatrices &matrices)
+  {
+    const Grid &grid = matrices.stiffness->grid;
+    const std::array<std::size_t, 4> starts{0, grid.nx, grid.nx + grid.ny,
+                                            grid.nx + grid.ny + grid.nz};
+    // The mass in each plane across x, then across y, then across z.
+    const auto find_profiles = [&](const GridMatrix &mass)
+    {
+      std::vector<double> sums(starts[3]);
+      for (std::size_t line = 0; line < grid.n_lines(); ++line)
+      {
+        const double *const diagonal = mass.line(line) + grid.place(0, 0) * grid.nx;
+        const double total = std::accumulate(diagonal, diagonal + grid.nx, 0.0);
+        std::transform(diagonal, diagonal + grid.nx, sums.begin(), sums.begin(), std::plus<>());
+        sums[starts[1] + line % grid.ny] += total;
+        sums[starts[2] + grid.planes.begin + line / grid.ny] += total;
+      }
+      grid.ranks->sum(sums.data(), sums.size());
+      return sums;
+    };
+    const std::vector<double> observed = find_profiles(*matrices.observation_mass);
+    const std::vector<double> controlled = find_profiles(*matrices.control_mass);
+
+    std::array<double, 3> overlaps;
+    for (int axis = 0; axis < 3; ++axis)
+    {
+      double both = 0, all_observed = 0, all_controlled = 0;
+      for (std::size_t plane = starts[axis]; plane < starts[axis + 1]; ++plane)
+      {
+        both += std::sqrt(std::abs(observed[plane] * controlled[plane]));
+        all_observed += observed[plane];
+        all_controlled += controlled[plane];
+      }
+      const double most = std::sqrt(all_observed * all_controlled);
+      overlaps[axis] = most > 0 ? both / most : 1;
+    }
+    return overlaps;
+  }
 } // namespace mlqs::detail

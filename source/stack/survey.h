@@ -1,6 +1,6 @@
 #pragma once
 
-#include "grid/grid_matrix.h"
+#include "grid/step_matrices.h"
 
 #include <array>
 
@@ -25,4 +25,8 @@ namespace mlqs::detail
     /// For each axis: how many of its two sides have Dirichlet data.
     std::array<double, 3> n_walls{};
   };
+
+  /// For each axis: how far the same planes across it hold the control and the observation, from 0
+  /// if none has both, to 1. Collective.
+  std::array<double, 3> find_overlaps(const StepMatrices &matrices);
 } // namespace mlqs::detail

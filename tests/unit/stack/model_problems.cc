@@ -1,5 +1,7 @@
 #include "model_problems.h"
 
+#include "stack/cycle_rules.h"
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -286,7 +288,10 @@ namespace mlqs::testing
 
   PlaneCycleSettings System::settings() const
   {
-    return choose_plane_cycle(*matrices.stiffness, kind, true);
+    PlaneCycleSettings chosen = choose_plane_cycle(*matrices.stiffness, kind, true);
+    if (kind == CycleKind::coupled)
+      adapt_to_regions(chosen, matrices);
+    return chosen;
   }
 
   ApproximateInverse System::cycle(const PlaneCycleSettings &settings) const

@@ -116,7 +116,7 @@ namespace mlqs::testing
   TEST(PlaneCycle, TakesFewIterations)
   {
     const std::map<std::string, unsigned int> harder{
-        {"ball", 13},    {"disjoint", 13}, {"disjoint_z", 18}, {"patchy", 14},
+        {"ball", 13},    {"disjoint", 13}, {"disjoint_z", 13}, {"patchy", 14},
         {"eddy_xy", 12}, {"eddy_xz", 12},  {"eddies", 20},     {"wind", 20}};
     for (const auto &[name, problem] : models())
     {
@@ -247,6 +247,26 @@ namespace mlqs::testing
                          EXPECT_EQ(part.settings().smoother, PlaneSmoother::sweeps);
                          EXPECT_LE(part.count_iterations(), alone + 5);
                        });
+  }
+
+  TEST(PlaneCycle, HeatsOneFaceToHoldTheOppositeOne)
+  {
+    constexpr double h = 1.0 / 16;
+    const auto material = [](const Point &p) {
+      return Material{{1, 1, 9}, {}, 1, p[2] > 1 - h ? 1 / h : 0, p[2] < h ? 1 / h : 0};
+    };
+    const Model block{material, {true, true, true}, true, false};
+    const System whole(block, {17, 17, 17}, 700);
+    EXPECT_NE(whole.settings().normal, 2U);
+    EXPECT_LE(whole.count_iterations(), 12U);
+
+    // Several ranks cannot turn the grid, but they turn its coarse levels.
+    ThreadRanks::run(5,
+                     [&](const Ranks &ranks)
+                     {
+                       const System part(block, {17, 17, 17}, 700, ranks, ranks.share(17));
+                       EXPECT_LE(part.count_iterations(), 14U);
+                     });
   }
 
   TEST(PlaneCycle, ExchangesFivePlanesALevel)
