@@ -53,29 +53,52 @@ namespace mlqs::detail
 
     using Block = std::vector<unsigned char>;
 
-    /// Compresses some of the blocks, each of `block_items` items.
-    void compress(Range own,
-                  std::size_t block_items,
-                  std::size_t n_items,
-                  std::size_t item_bytes,
-                  const ItemSource &source,
-                  std::vector<Block> &blocks)
+    /// Packs the blocks of one array, on one thread.
+    class Packer
     {
-      const std::unique_ptr<libdeflate_compressor, void (*)(libdeflate_compressor *)> compressor(
-          libdeflate_alloc_compressor(1), libdeflate_free_compressor);
-      if (!compressor)
-        throw std::bad_alloc();
-      Block plain(std::min(block_items, n_items) * item_bytes);
-      Block packed(libdeflate_zlib_compress_bound(compressor.get(), plain.size()));
-      for (std::size_t k = own.begin; k < own.end; ++k)
+    public:
+      /// Level 1 is the fastest that compresses, and 0 only wraps the bytes.
+      Packer(int level, std::size_t n_items, std::size_t item_bytes, const ItemSource &source)
+          : compressor(libdeflate_alloc_compressor(level), libdeflate_free_compressor)
+          , n_items(n_items)
+          , item_bytes(item_bytes)
+          , source(source)
+          , plain(std::min(usual_block_bytes, n_items * item_bytes))
       {
-        const Range items{k * block_items, std::min((k + 1) * block_items, n_items)};
-        source(items, plain.data());
-        const std::size_t size =
-            libdeflate_zlib_compress(compressor.get(), plain.data(), items.size() * item_bytes,
-                                     packed.data(), packed.size());
-        blocks[k].assign(packed.data(), packed.data() + size);
+        if (!compressor)
+          throw std::bad_alloc();
+        packed.resize(libdeflate_zlib_compress_bound(compressor.get(), plain.size()));
       }
+
+      Block pack(std::size_t block)
+      {
+        const std::size_t block_items = usual_block_bytes / item_bytes;
+        const Range items{block * block_items, std::min((block + 1) * block_items, n_items)};
+        source(items, plain.data());
+        return {packed.data(),
+                packed.data() + libdeflate_zlib_compress(compressor.get(), plain.data(),
+                                                         items.size() * item_bytes, packed.data(),
+                                                         packed.size())};
+      }
+
+    private:
+      std::unique_ptr<libdeflate_compressor, void (*)(libdeflate_compressor *)> compressor;
+      std::size_t n_items;
+      std::size_t item_bytes;
+      const ItemSource &source;
+      Block plain;
+      Block packed;
+    };
+
+    /// A smooth field shrinks by a tenth, and takes longest to. Three blocks tell for a long array.
+    bool is_worth_compressing(Packer packer, std::size_t n_blocks)
+    {
+      if (n_blocks < 8)
+        return true;
+      std::size_t packed_bytes = 0;
+      for (const std::size_t sixths : {1, 3, 5})
+        packed_bytes += packer.pack(n_blocks * sixths / 6).size();
+      return packed_bytes < 3 * usual_block_bytes * 4 / 5;
     }
   } // namespace
 
@@ -86,9 +109,14 @@ namespace mlqs::detail
   {
     const std::size_t block_items = usual_block_bytes / item_bytes;
     std::vector<Block> blocks((n_items + block_items - 1) / block_items);
+    const int level = is_worth_compressing({1, n_items, item_bytes, source}, blocks.size()) ? 1 : 0;
     for_each_part({0, blocks.size()}, n_threads,
                   [&](Range own)
-                  { compress(own, block_items, n_items, item_bytes, source, blocks); });
+                  {
+                    Packer packer(level, n_items, item_bytes, source);
+                    for (std::size_t k = own.begin; k < own.end; ++k)
+                      blocks[k] = packer.pack(k);
+                  });
 
     // The header: the number of blocks, the plain size of each and of the last, the packed sizes.
     const std::size_t last_items = n_items == 0 ? 0 : n_items - (blocks.size() - 1) * block_items;

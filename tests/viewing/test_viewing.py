@@ -105,16 +105,15 @@ class Viewing(unittest.TestCase):
             self.read_and_compare_with_csv(self.directory / "solution.vtu")
 
     def test_arrays_of_many_blocks_on_any_number_of_threads(self) -> None:
-        files = []
+        first = np.array([n for n in range(512 * 512) if n % 512 != 511])
         for threads in ("1", "3"):
-            self.solve("Problem = forward", "Mesh/Mapping =", "Mesh/Cells = 255, 256",
-                       "Solver/Preconditioner = umfpack", threads=threads)
-            files.append(meshio.read(self.directory / "solution.vtu"))
-        table = np.loadtxt(self.directory / "solution.csv", delimiter=",", skiprows=1)
-        first = np.array([n for n in range(256 * 256) if n % 256 != 255])
-        for grid in files:
-            np.testing.assert_allclose(grid.point_data["u"], table[:, 2], rtol=SINGLE_PRECISION)
-            np.testing.assert_array_equal(grid.cells_dict["quad"], first[:, None] + [0, 1, 257, 256])
+            self.solve("Problem = forward", "Mesh/Mapping =", "Mesh/Cells = 511, 512",
+                       threads=threads)
+            grid = meshio.read(self.directory / "solution.vtu")
+            state = np.loadtxt(self.directory / "solution.csv", delimiter=",", skiprows=1)[:, 2]
+            np.testing.assert_allclose(grid.point_data["u"], state, rtol=SINGLE_PRECISION)
+            np.testing.assert_array_equal(grid.cells_dict["quad"],
+                                          first[:, None] + [0, 1, 513, 512])
 
     def test_sweep(self) -> None:
         self.solve(TARGET, "Objective/Beta = 1e-2, 1e-3, 1e-4")
