@@ -1,5 +1,5 @@
-"""Shows the state and the control of an mlqs result side by side in ParaView: in 2D as surfaces,
-and in 3D with a corner cut away.
+"""Shows an mlqs result in ParaView: in 2D the desired state, the state and the control as
+surfaces, and in 3D the state and the control with a corner cut away.
 
     pvbatch paraview_view.py OUTPUT_DIR PICTURE.png
     MLQS_RESULT=OUTPUT_DIR paraview --script=paraview_view.py
@@ -10,11 +10,12 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from paraview import simple
+from paraview import servermanager, simple
 
 # Field, title and colour map.
-PANELS = [("u", "State u", "Viridis (matplotlib)"), ("f", "Control f", "Cool to Warm")]
-PANEL_SIZE = (700, 600)
+PANELS = [("desired_state", "Desired state", "Viridis (matplotlib)"),
+          ("u", "State u", "Viridis (matplotlib)"), ("f", "Control f", "Cool to Warm")]
+PANEL_SIZE = (600, 520)
 BLACK = [0, 0, 0]
 
 
@@ -33,8 +34,33 @@ def open_result(directory: Path) -> Any:
              "run of mlqs, with vtu among its Output/Formats.")
 
 
+def is_solid(reader: Any) -> bool:
+    bottom, top = reader.GetDataInformation().GetBounds()[4:]
+    return bool(top > bottom)
+
+
+def range_of(reader: Any, field: str) -> tuple[float, float]:
+    """The two states share a range, so that they can be compared."""
+    names = {field} if field == "f" else {"u", "desired_state"} & set(reader.PointData.keys())
+    ranges = [reader.PointData[name].GetRange() for name in names]
+    return min(low for low, _ in ranges), max(high for _, high in ranges)
+
+
+def is_mostly_below(reader: Any, field: str) -> bool:
+    """The field's centre of weight lies in the lowest quarter, as with control on the bottom."""
+    bottom, top = reader.GetDataInformation().GetBounds()[4:]
+    excess = simple.Calculator(Input=reader, ResultArrayName="excess",
+                               Function=f"abs({field}) * (coordsZ - ({(3 * bottom + top) / 4}))")
+    integral = simple.IntegrateVariables(Input=excess)
+    integral.UpdatePipeline(simple.GetAnimationScene().AnimationTime)
+    value = servermanager.Fetch(integral).GetPointData().GetArray("excess").GetValue(0)
+    simple.Delete(integral)
+    simple.Delete(excess)
+    return bool(value < 0)
+
+
 def cut_away(reader: Any, title: str) -> Any:
-    """Removes the eighth of the bounding box that faces the camera."""
+    """Removes the eighth of the bounding box at its upper right front corner."""
     left, right, front, back, bottom, top = reader.GetDataInformation().GetBounds()
     clip = simple.Clip(registrationName=title, Input=reader, ClipType="Box", Invert=0)
     clip.ClipType.Position = [(left + right) / 2, front - (back - front) / 2, (bottom + top) / 2]
@@ -44,7 +70,7 @@ def cut_away(reader: Any, title: str) -> Any:
 
 def raise_surface(reader: Any, field: str, title: str) -> Any:
     left, right, bottom, top, _, _ = reader.GetDataInformation().GetBounds()
-    low, high = reader.PointData[field].GetRange()
+    low, high = range_of(reader, field)
     width = max(right - left, top - bottom)
     surface = simple.WarpByScalar(registrationName=title, Input=reader, Scalars=["POINTS", field])
     surface.UseNormal = 1
@@ -53,9 +79,8 @@ def raise_surface(reader: Any, field: str, title: str) -> Any:
 
 
 def show_field(reader: Any, view: Any, field: str, title: str, colour_map: str) -> None:
-    low, high = reader.PointData[field].GetRange()
-    bottom, top = reader.GetDataInformation().GetBounds()[4:]
-    shown = cut_away(reader, title) if top > bottom else raise_surface(reader, field, title)
+    low, high = range_of(reader, field)
+    shown = cut_away(reader, title) if is_solid(reader) else raise_surface(reader, field, title)
     display = simple.Show(shown, view)
     simple.ColorBy(display, ("POINTS", field))
     display.Ambient, display.Diffuse = 0.3, 0.8
@@ -77,7 +102,8 @@ def show_field(reader: Any, view: Any, field: str, title: str, colour_map: str) 
     view.OrientationAxesLabelColor = BLACK
     view.InteractionMode = "3D"
     view.CameraFocalPoint, view.CameraViewUp = [0, 0, 0], [0, 0, 1]
-    view.CameraPosition = [1.1, -1.6, 1]
+    from_below = field == "f" and is_solid(reader) and is_mostly_below(reader, field)
+    view.CameraPosition = [1.1, -1.6, -1.4 if from_below else 1]
     view.ResetCamera()
 
 
@@ -87,13 +113,14 @@ def main() -> None:
     if not directory:
         sys.exit(__doc__)
     reader = open_result(Path(directory))
-    panels = [panel for panel in PANELS if panel[0] in reader.PointData.keys()]
+    panels = [panel for panel in PANELS if panel[0] in reader.PointData.keys()
+              and not (panel[0] == "desired_state" and is_solid(reader))]
 
     layout = simple.CreateLayout("mlqs")
     places = [0]
-    if len(panels) == 2:
-        first = layout.SplitHorizontal(0, 0.5)
-        places = [first, first + 1]
+    for n_left in range(len(panels), 1, -1):
+        first = layout.SplitHorizontal(places.pop(), 1 / n_left)
+        places += [first, first + 1]
     for panel, place in zip(panels, places):
         view = simple.CreateRenderView()
         simple.AssignViewToLayout(view, layout, place)

@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cstdlib>
 #include <iostream>
 
 namespace mlqs::detail
@@ -13,6 +14,12 @@ namespace mlqs::detail
 
     /// Between two lines of progress where there is no terminal.
     constexpr auto between_lines = 10s;
+
+    /// mpirun gives its ranks a terminal also when its own output goes to a file.
+    bool writes_to_terminal()
+    {
+      return isatty(STDOUT_FILENO) == 1 && !std::getenv("OMPI_COMM_WORLD_SIZE");
+    }
 
     std::string padded(std::string text, std::size_t width)
     {
@@ -25,7 +32,7 @@ namespace mlqs::detail
   Log::Log(bool quiet, const Ranks &ranks)
       : ranks(ranks)
       , quiet(quiet || ranks.rank() > 0)
-      , has_terminal(isatty(STDOUT_FILENO) == 1)
+      , has_terminal(writes_to_terminal())
       , next_drawing(std::chrono::steady_clock::now() + between_lines)
   {
   }
