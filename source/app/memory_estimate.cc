@@ -116,11 +116,12 @@ namespace mlqs::detail
       structure.equal_masses = !structure.control || has_equal_masses(problem);
       sample_coefficients(problem, traits);
 
+      // A region or a weight mostly leaves few different planes.
       Variation all = stiffness_variation(problem);
+      traits.planes_differ = all.along_z || (structure.control && is_nonsmooth(problem));
       for (const Formula &formula :
            {objective.observation_weight, problem.control.region, problem.equation.capacity})
         all.add(formula);
-      traits.planes_differ = all.along_z || (structure.control && is_nonsmooth(problem));
       if (structure.in_time)
       {
         traits.n_steps = static_cast<std::size_t>(n_steps(problem));
@@ -140,8 +141,8 @@ namespace mlqs::detail
                (variation.in_time ? kept_steps : 1);
       };
       double bytes = bytes_of(stiffness_variation(problem));
-      if (problem.time) // The capacity, and its sum with the stiffness.
-        bytes = 2 * bytes + bytes_of(variation_of(problem, {problem.equation.capacity}));
+      if (problem.time) // The capacity, and its sums with the stiffness on each level.
+        bytes = 3 * bytes + bytes_of(variation_of(problem, {problem.equation.capacity}));
       if (problem.is_control)
         bytes += bytes_of(variation_of(problem, {problem.objective.observation_weight}));
       if (controls_a_field(problem) && is_nonsmooth(problem))
@@ -158,10 +159,11 @@ namespace mlqs::detail
       const double n_points = problem.dimension == 2 ? 9 : 27;
       const double a_step = !problem.is_control     ? 0
                             : n_amplitudes > 0      ? 2
-                            : is_nonsmooth(problem) ? 16 + n_points
+                            : is_nonsmooth(problem) ? 8 + n_points / 2
                                                     : 5;
-      const double once = (problem.is_control ? 9 : 6) + (problem.mesh.mapping ? 6 : 0) +
-                          (problem.mesh.is_cut() ? 4 : 0) + (problem.time ? 0 : n_amplitudes);
+      const double once = (problem.is_control ? 6 : 4) + (problem.time ? 10 : 0) +
+                          (problem.mesh.mapping ? 6 : 0) + (problem.mesh.is_cut() ? 4 : 0) +
+                          (problem.time ? 0 : n_amplitudes);
       // A step's figures are kept, and written as text.
       const double figures =
           400 + 100 * (n_amplitudes + static_cast<double>(problem.output.probes.size()));
