@@ -10,12 +10,21 @@ namespace mlqs::testing
   {
     /// The objectives that the program gave with UMFPACK. A forward problem has none.
     const std::map<std::string, std::optional<double>> objectives{
-        {"beta_sweep", 1.1220371e-06},      {"boundary_control", 2.9608202e-03},
-        {"bounded_heaters", 2.7905993e-01}, {"heated_plate", 1.0027135e-01},
-        {"measured_target", 2.3320367e-04}, {"noise_control", 2.6911220e-04},
-        {"poisson_control", 8.3784826e-04}, {"poisson_forward", std::nullopt},
-        {"pollutant", 7.7253378e-04},       {"quarter_annulus", 1.5127084e-02},
-        {"sparse_actuators", 1.6890978e-02}};
+        {"beta_sweep", 1.1220371e-06},
+        {"boundary_control", 2.9608202e-03},
+        {"bounded_heaters", 2.7905993e-01},
+        {"heated_plate", 1.0027135e-01},
+        {"measured_target", 2.3320367e-04},
+        {"noise_control", 2.6911220e-04},
+        {"poisson_control", 8.3784826e-04},
+        {"poisson_forward", std::nullopt},
+        {"pollutant", 7.7253378e-04},
+        {"quarter_annulus", 1.5127084e-02},
+        {"sparse_actuators", 1.6890978e-02},
+        {"perforated_plate", 5.2049322e-02},
+        {"leak", 1.0337466e-03},
+        {"heat_and_hold", 1.4555272e+03},
+        {"bored_block", 1.2117574e-02}};
 
     TEST(SampleCases, AreAllListed)
     {
@@ -44,9 +53,21 @@ namespace mlqs::testing
 
     TEST_P(SampleCase, AgreesWithUmfpack)
     {
-      const Entries coarse{"Mesh/Cells = 60, 40"};
+      const detail::Case problem = read({}, file);
+      const Entries coarse{problem.dimension == 3 ? "Mesh/Cells = 18, 12, 8"
+                           : problem.time         ? "Mesh/Cells = 30, 20"
+                                                  : "Mesh/Cells = 60, 40"};
       const auto ours = solve_case(coarse, file);
       const auto direct = solve_case(coarse + Entries{"Solver/Preconditioner = umfpack"}, file);
+      if (problem.time)
+      {
+        for (std::size_t step = 1; step < direct.history.size(); ++step)
+          EXPECT_LT(relative_difference(ours.history.at(step).amplitudes,
+                                        direct.history[step].amplitudes),
+                    1e-6);
+        EXPECT_NEAR(ours.objective / direct.objective, 1, 1e-6);
+        return;
+      }
       EXPECT_LT(relative_difference(ours.state, direct.state), 1e-6);
       if (GetParam().second)
       {

@@ -4,5 +4,5 @@ if(MLQS_WITH_DEALII)
   mlqs_add_test(program UNOPTIMISED
     SOURCES failures.cc results.cc scaling.cc usage.cc
     LIBRARIES mlqs_app mlqs_program_support)
-  mlqs_add_test(ranks_program UNOPTIMISED SOURCES ranks.cc LIBRARIES mlqs_program_support)
+  mlqs_add_test(ranks_program UNOPTIMISED SOURCES ranks.cc LIBRARIES mlqs::core mlqs_program_support)
 endif()

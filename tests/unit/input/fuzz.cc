@@ -102,7 +102,7 @@ namespace
         "subsection Control\nset Actuators = x; z < t\nset Upper bound = 1; t\nend\n",
         "% x [m]  y [m]  z  t  T (K)  weight\n0 0 0 1 2 1\n1 0 0 1 NaN 1\n0 1 0 1 1e20 1\n1 1 0 1 "
         "3 2\n",
-        "Frame 1,1,2,\"1,200.5\",4,5\n,2,,4,5,6\n,3,4,5,6,7\n"};
+        "Frame 1,1,2,\"1,200.5\",4,5\n,2,NaN,4,5,6\n,3,4,5,6,7\n"};
     for (const std::string &seed : seeds)
     {
       int n_accepted = 0;
