@@ -277,18 +277,21 @@ namespace mlqs::detail
     const auto require =
         [&](const std::vector<double> &given, const std::string &missing, const std::string &effect)
     {
-      for (std::size_t p = 0; p < pieces.size(); ++p)
-        if (anchored[p] == 0 && given[p] == 0 && pieces.size() == 1)
-          throw InputError(problem.boundary.natural_sides_origin.message(
-              "the problem is singular: with only Neumann sides" + missing + " and no reaction, " +
-              effect + ". Make one side Dirichlet, or set Robin or Reaction"));
-        else if (anchored[p] == 0 && given[p] == 0)
-          throw InputError(problem.mesh.domain.origin().message(
-              "the problem is singular: the piece of the shape at " +
-              point_text(pieces.examples[p], dim) + " has no Dirichlet data" + missing +
-              " and no reaction, so " + effect +
-              " there. Join it to the rest or leave it out, make part of its boundary Dirichlet, "
-              "or set Robin or Reaction"));
+      std::size_t p = 0;
+      while (p < pieces.size() && (anchored[p] != 0 || given[p] != 0))
+        ++p;
+      if (p == pieces.size())
+        return;
+      if (pieces.size() == 1)
+        throw InputError(problem.boundary.natural_sides_origin.message(
+            "the problem is singular: with only Neumann sides" + missing + " and no reaction, " +
+            effect + ". Make one side Dirichlet, or set Robin or Reaction"));
+      throw InputError(problem.mesh.domain.origin().message(
+          "the problem is singular: the piece of the shape at " +
+          point_text(pieces.examples[p], dim) + " has no Dirichlet data" + missing +
+          " and no reaction, so " + effect +
+          " there. Join it to the rest or leave it out, make part of its boundary Dirichlet, or "
+          "set Robin or Reaction"));
     };
     const std::string undetermined = "any constant can be added to u";
     if (mo)

@@ -39,7 +39,7 @@ namespace mlqs::detail
     double least = (*this)[0];
 #pragma omp simd reduction(min : least)
     for (std::size_t i = 0; i < n; ++i)
-      least = scale * array[i] < least ? scale * array[i] : least;
+      least = scale * data()[i] < least ? scale * data()[i] : least;
     return least;
   }
 

@@ -31,7 +31,7 @@ namespace mlqs::detail
       return result;
     }
 
-    double operator[](std::size_t i) const { return array ? scale * array[i] : scale; }
+    double operator[](std::size_t i) const { return array ? scale * data()[i] : scale; }
 
     /// The constant zero. An array of zeros is not.
     bool is_zero() const { return scale == 0; }

@@ -161,18 +161,20 @@ namespace mlqs::detail
           others.push_back(place);
       if (cut.inside == 0 || !are_separate(others))
         return false;
-      // Both sides of a gap share the node's unknown. A strip is lost only between nodes.
-      for (unsigned int d = 0; d < dim && inside; ++d)
+      // A gap up to two cells wide is bridged, since both its banks share the node's unknown. A
+      // strip can be lost only if it fits between two nodes.
+      const double reach = inside ? 0.49 : 1;
+      for (unsigned int d = 0; d < dim; ++d)
       {
         Coordinates forwards{};
         Coordinates backwards{};
-        forwards[d] = 0.49;
-        backwards[d] = -0.49;
-        if (!shape.contains(mesh.point(cell, forwards)) &&
-            !shape.contains(mesh.point(cell, backwards)))
+        forwards[d] = reach;
+        backwards[d] = -reach;
+        if (shape.contains(mesh.point(cell, forwards)) != inside &&
+            shape.contains(mesh.point(cell, backwards)) != inside)
           return true;
       }
-      return !inside;
+      return false;
     }
 
     Shape &shape;

@@ -251,7 +251,8 @@ namespace mlqs::testing
             << thin;
       for (const std::string sound :
            {"hypot(x - 0.5, y - 0.5) < 0.5", "hypot(x - 0.5, y - 0.5) <= 0.3", "x < 0.5 || y < 0.5",
-            "hypot(x - 0.43, y - 0.5) > 0.11", "x + y < 1", "x > 0 && x < 0.77",
+            "hypot(x - 0.43, y - 0.5) > 0.11", "hypot(x - 0.5, y - 0.5) > 0.3",
+            "hypot(x - 0.5, y - 0.5) > 0.301", "x + y < 1", "x > 0 && x < 0.77",
             "x <= 0.5 || x >= 0.55"})
         for (const unsigned int n : {20, 40})
           EXPECT_EQ(warnings_of(cells(n) + Entries{"Mesh/Domain = " + sound}), "") << sound;

@@ -16,16 +16,17 @@ namespace mlqs::testing
 
     TEST(ThreeDimensions, SecondOrderForEachOperator)
     {
-      for (const Entries &equation : std::vector<Entries>{
-               {},
-               {"Equation/Diffusion = 1 + z", "Equation/Source = 4 * (1 + z) * " + u + " - " + u_z},
-               {"Equation/Diffusion = 2; 1; 3", "Equation/Source = 5 * " + u},
-               {"Equation/Diffusion = 2; 0.5; 0.25; 1; 0; 3",
-                "Equation/Source = 5 * " + u + " - " + u_y + " - " + u_z + " / 2"},
-               {"Equation/Convection = y; 1; -2",
-                "Equation/Source = (4 + y) * " + u + " + " + u_y + " - 2 * " + u_z},
-               {"Equation/Reaction = x - 9", "Equation/Source = (x - 5) * " + u},
-               {"Mesh/Mapping = (1 + x) * cos(z); (1 + x) * sin(z); y * (1 + x/2)"}})
+      const std::vector<Entries> equations{
+          {},
+          {"Equation/Diffusion = 1 + z", "Equation/Source = 4 * (1 + z) * " + u + " - " + u_z},
+          {"Equation/Diffusion = 2; 1; 3", "Equation/Source = 5 * " + u},
+          {"Equation/Diffusion = 2; 0.5; 0.25; 1; 0; 3",
+           "Equation/Source = 5 * " + u + " - " + u_y + " - " + u_z + " / 2"},
+          {"Equation/Convection = y; 1; -2",
+           "Equation/Source = (4 + y) * " + u + " + " + u_y + " - 2 * " + u_z},
+          {"Equation/Reaction = x - 9", "Equation/Source = (x - 5) * " + u},
+          {"Mesh/Mapping = (1 + x) * cos(z); (1 + x) * sin(z); y * (1 + x/2)"}};
+      for (const Entries &equation : equations)
         expect_order(exact + forward + equation, 8);
     }
 
