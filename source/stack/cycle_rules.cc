@@ -92,13 +92,12 @@ namespace mlqs::detail
     // Control and observation feed each other the more strongly the smaller beta is. A plane that
     // holds both solves that, and smoothing from one plane to another does not.
     const std::array<double, 3> overlaps = find_overlaps(matrices);
-    if (*std::min_element(overlaps.begin(), overlaps.end()) < little_overlap)
+    if (*std::min_element(overlaps.begin(), overlaps.end()) < 0.5)
       settings.order = std::max(settings.order, 2U);
     const bool is_free_to_turn =
         matrices.stiffness->grid.ranks->size() == 1 && settings.weighting == Weighting::smooth;
     for (const unsigned int axis : {1, 0, 2})
-      if (is_free_to_turn &&
-          overlaps[settings.normal] < std::min(little_overlap, overlaps[axis] / 2))
+      if (is_free_to_turn && overlaps[axis] > overlap_worth_turning * overlaps[settings.normal])
         settings.normal = axis;
   }
 

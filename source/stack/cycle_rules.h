@@ -5,8 +5,8 @@
 
 namespace mlqs::detail
 {
-  /// Below this, find_overlaps() says that control and observation lie apart.
-  constexpr double little_overlap = 0.3;
+  /// The planes turn for an axis whose find_overlaps() is larger by this factor.
+  constexpr double overlap_worth_turning = 1.4;
 
   /// Adapts what choose_plane_cycle() gave for a coupled system to where its two masses lie.
   /// Collective.

@@ -48,9 +48,9 @@ namespace mlqs::detail
         return {};
       const std::array<double, 3> overlaps = find_overlaps(matrices);
       const auto axes = Orientation(matrices.stiffness->grid, settings.normal, 1).axes;
-      settings.normal = overlaps[axes[0]] > 2 * overlaps[axes[1]] ? 0 : 1;
+      settings.normal = overlaps[axes[0]] > overlap_worth_turning * overlaps[axes[1]] ? 0 : 1;
       settings.order *= 2;
-      if (overlaps[axes[2]] >= little_overlap || overlaps[axes[settings.normal]] < little_overlap)
+      if (!(overlaps[axes[settings.normal]] > overlap_worth_turning * overlaps[axes[2]]))
         return {};
       return settings;
     }

@@ -269,6 +269,16 @@ namespace mlqs::testing
                      });
   }
 
+  TEST(PlaneCycle, HeatsOneFaceToHoldTheNextOne)
+  {
+    const auto material = [](const Point &p) {
+      return Material{{1, 1, 1}, {}, 1, p[2] > 0.8 ? 6.0 : 0, p[0] < 0.15 ? 8.0 : 0};
+    };
+    const System system({material, {true, true, true}, true, false}, {9, 7, 7}, 2000);
+    EXPECT_EQ(system.settings().normal, 1U);
+    EXPECT_LE(system.count_iterations(), 20U);
+  }
+
   TEST(PlaneCycle, ExchangesFivePlanesALevel)
   {
     ThreadRanks::run(2,
