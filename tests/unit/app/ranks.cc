@@ -69,8 +69,7 @@ namespace
   TEST_F(OnRanks, ASteadyCaseIn3DHasOneSolution)
   {
     expect_the_same_on_any_number({"Dimension = 3", "Mesh/Cells = 8, 7, 9",
-                                   "Equation/Diffusion = 1 + z",
-                                   "Mesh/Domain = hypot(x - 0.5, z - 0.5) > 0.2"},
+                                   "Equation/Diffusion = 1 + z", "Mesh/Domain = x + z < 1.45"},
                                   "solution");
     EXPECT_EQ(shell("'" + source_file("scripts/plot").string() + "' out --dpi 20").status, 0);
   }
