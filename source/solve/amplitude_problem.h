@@ -59,6 +59,7 @@ namespace mlqs::detail
     void solve(double tolerance, bool similar, Step &step) override;
     double misfit_squared(const Iterate &iterate) const override;
     double norm(const std::vector<double> &state) const override;
+    double least_norm() const override;
     double anchoring_slope(double beta) const override;
 
   private:

@@ -10,7 +10,11 @@ namespace mlqs::detail
   void check_solver(const Case &problem, const ProblemStructure &structure)
   {
     if (const std::string reason = reason_to_refuse(problem.solver, structure); !reason.empty())
-      throw InputError(problem.solver_origin.message(reason));
+      throw InputError(problem.solver_origin.message(
+          (problem.is_control && !structure.control
+               ? "with actuators, the solver is that of a forward problem. "
+               : "") +
+          reason));
   }
 
   void check_balance(const Case &problem,

@@ -161,8 +161,7 @@ namespace mlqs::detail
           const double tolerance = tolerance_of_step();
           if (!solve(tolerance, error < 1e-2 && last_was_tangent && last.defect < 1e-3))
             return false;
-          last = assess(problem, tangents, settings.beta, settings.gamma, iterate.adjoint.data(),
-                        step, true);
+          last = assess(problem, tangents, tangents, iterate.adjoint.data(), step, true);
           advance(tolerance, "");
           last_was_tangent = true;
           if (last.length < 0.1)
@@ -212,8 +211,7 @@ namespace mlqs::detail
         last_was_tangent = kind.empty();
         if (!solve(tolerance, false))
           return false;
-        last = assess(problem, law, settings.beta, settings.gamma, iterate.adjoint.data(), step,
-                      false);
+        last = assess(problem, law, tangents, iterate.adjoint.data(), step, false);
         advance(tolerance, kind);
         return true;
       }
@@ -264,7 +262,9 @@ namespace mlqs::detail
         add_scaled(iterate.state, last.length, step.state);
         add_scaled(iterate.adjoint, last.length, step.adjoint);
         const double moved = problem.norm(step.state);
-        state_change = moved > 0 ? moved / std::max(moved, problem.norm(iterate.state)) : 0;
+        state_change =
+            moved > 0 ? moved / std::max({moved, problem.norm(iterate.state), problem.least_norm()})
+                      : 0;
 
         // Of the step's change, a part is still to come: what the line search has cut, what the
         // linear solver has left, and what follows from the points that have switched. A small

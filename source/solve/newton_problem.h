@@ -91,6 +91,9 @@ namespace mlqs::detail
 
     virtual double norm(const std::vector<double> &state) const = 0;
 
+    /// The error of a smaller state is measured against this.
+    virtual double least_norm() const { return 0; }
+
     /// Zero, unless the equation is singular or nearly so without a control that responds to the
     /// adjoint. Then it is a slope at which the control begins to move the state.
     virtual double anchoring_slope(double beta) const = 0;

@@ -38,7 +38,7 @@ namespace mlqs::detail
       return sum;
     }
 
-    MLQS_SIMD_CLONES PointTotals compare_laws(ControlLaw law, PointBatch p)
+    MLQS_SIMD_CLONES PointTotals compare_laws(ControlLaw law, double least_slope, PointBatch p)
     {
       double measure = 0, size = 0, defect = 0, change = 0, free = 0, switched = 0;
 #pragma omp simd reduction(+ : measure, size, defect, change, free, switched)
@@ -52,7 +52,8 @@ namespace mlqs::detail
         const double gap = std::abs(actual - foretold);
         const double rounding = 1e-14 * (std::abs(p.offsets[i]) + std::abs(actual));
         measure += weight;
-        size += weight * actual * actual;
+        // A control that a balance holds at zero is noise, and no measure for its own error.
+        size += weight * (actual * actual + least_slope * lambda * least_slope * lambda);
         defect += gap > rounding ? weight * gap * gap : 0;
         change += weight * moved * moved;
         free += law.is_free(lambda, p.lower[i], p.upper[i]) ? weight : 0;
@@ -99,13 +100,12 @@ namespace mlqs::detail
 
   Assessment assess(const NewtonProblem &problem,
                     const LinearLaw &linear_law,
-                    double beta,
-                    double gamma,
+                    const Tangents &tangents,
                     const double *adjoint,
                     const NewtonProblem::Step &step,
                     bool search)
   {
-    const ControlLaw law(beta, gamma);
+    const ControlLaw law(tangents.beta, tangents.gamma);
     const auto integrate = [&](const PointKernel &kernel)
     {
       const auto with_linear_law = [&](const PointBatch &points)
@@ -116,7 +116,8 @@ namespace mlqs::detail
       return problem.visit(adjoint, step.adjoint.data(), with_linear_law).sums;
     };
     const auto [measure, size, defect, change, free, switched, excess_at_end, excess_halfway] =
-        integrate([&](const PointBatch &points) { return compare_laws(law, points); });
+        integrate([&](const PointBatch &points)
+                  { return compare_laws(law, tangents.least_slope, points); });
 
     const auto relative = [whole = std::max(size, defect)](double square)
     { return whole > 0 ? std::sqrt(square / whole) : 0; };

@@ -39,8 +39,7 @@ namespace mlqs::detail
    */
   Assessment assess(const NewtonProblem &problem,
                     const LinearLaw &linear_law,
-                    double beta,
-                    double gamma,
+                    const Tangents &tangents,
                     const double *adjoint,
                     const NewtonProblem::Step &step,
                     bool search);

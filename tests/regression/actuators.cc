@@ -198,6 +198,22 @@ namespace mlqs::testing
           {"Control/Lower bound", "must integrate to -0.5"}));
     }
 
+    TEST(Actuators, BalanceCanHoldTheControlAtZero)
+    {
+      const Entries entries = cells(12) + Entries{all_sides, "Objective/Desired state = x"};
+      const std::string actuators = "Control/Actuators = x; y";
+      const std::string price = "Objective/Sparsity weight = 10";
+      for (const Entries &extra :
+           {Entries{actuators, price}, Entries{price},
+            Entries{actuators, "Objective/Beta = 0", "Control/Lower bound = 0"},
+            Entries{"Control/Lower bound = 0"}})
+      {
+        const auto solution = solve_case(entries + extra);
+        EXPECT_NEAR(solution.objective, 1. / 24, 1e-9) << extra.back();
+        EXPECT_LT(solution.control_norm, 1e-8) << extra.back();
+      }
+    }
+
     TEST(Actuators, UndeterminedAmplitudesAreNamed)
     {
       const Scratch scratch;
