@@ -4,26 +4,33 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 
 namespace mlqs::detail
 {
   namespace
   {
-    /// Four arrays of n numbers for this thread. The entries at -1 and n are zero.
+    /// Four arrays of n numbers for this thread. The entries at -1 and n are zero, the others any.
     class Scratch
     {
     public:
       explicit Scratch(std::size_t n)
-          : stride(n + 2)
+          : stride((n / alignment + 2) * alignment)
       {
         thread_local std::vector<double> memory;
-        memory.assign(4 * stride, 0);
-        start = memory.data() + 1;
+        memory.resize(std::max(memory.size(), 4 * stride + 2 * alignment));
+        start = memory.data() + 2 * alignment -
+                reinterpret_cast<std::uintptr_t>(memory.data()) / sizeof(double) % alignment;
+        for (std::size_t index = 0; index < 4; ++index)
+          (*this)[index][-1] = (*this)[index][n] = 0;
       }
 
       double *operator[](std::size_t index) const { return start + index * stride; }
 
     private:
+      /// The numbers in a cache line. Loads that straddle two take twice as long.
+      static constexpr std::size_t alignment = 8;
+
       std::size_t stride;
       double *start;
     };
@@ -66,6 +73,7 @@ namespace mlqs::detail
       double *const mu = scratch[1];
       double *const first = scratch[2];
       double *const second = scratch[3];
+      bool is_first = true;
       for_each_neighbour(grid, line, source,
                          [&](std::size_t offset, const double *pairs)
                          {
@@ -88,9 +96,10 @@ namespace mlqs::detail
                                  (magnitudes ? s : -s) * row_product<magnitudes>(mc, mu, i, n);
                              const double of_adjoint = row_product<magnitudes>(at, mu, i, n) +
                                                        s * row_product<magnitudes>(mo, u, i, n);
-                             first[i] += of_state;
-                             second[i] += of_adjoint;
+                             first[i] = is_first ? of_state : first[i] + of_state;
+                             second[i] = is_first ? of_adjoint : second[i] + of_adjoint;
                            }
+                           is_first = false;
                          });
 #pragma omp simd
       for (std::size_t i = 0; i < n; ++i)
@@ -111,19 +120,32 @@ namespace mlqs::detail
     {
       const std::size_t n = matrix.grid.nx;
       const Scratch scratch(n);
-      double *const x = scratch[0];
-      double *const sums = scratch[1];
-      for_each_neighbour(matrix.grid, line, source,
-                         [&](std::size_t offset, const double *numbers)
-                         {
+      double *const sums = scratch[3];
+      // A line outside the grid has coefficients of zero, so any numbers can stand for it.
+      const int reach = matrix.grid.dimension == 3 ? 1 : 0;
+      for (int dz = -reach; dz <= reach; ++dz)
+      {
+        for (int dy = -1; dy <= 1; ++dy)
+        {
+          const double *const neighbour = source.at(line, dy, dz);
+          const double *const numbers = neighbour ? neighbour : source.at(line, 0, 0);
+          double *const x = scratch[dy + 1];
 #pragma omp simd
-                           for (std::size_t i = 0; i < n; ++i)
-                             x[i] = numbers[n_fields * i + field];
-                           const double *const diagonals = matrix.line(line) + offset;
+          for (std::size_t i = 0; i < n; ++i)
+            x[i] = numbers[n_fields * i + field];
+        }
+        const double *const diagonals = matrix.line(line) + matrix.grid.place(-1, -1, dz) * n;
+        const double *const below = scratch[0];
+        const double *const own = scratch[1];
+        const double *const above = scratch[2];
+        if (dz == -1)
+          std::fill_n(sums, n, 0.0);
 #pragma omp simd
-                           for (std::size_t i = 0; i < n; ++i)
-                             sums[i] += row_product<magnitudes>(diagonals, x, i, n);
-                         });
+        for (std::size_t i = 0; i < n; ++i)
+          sums[i] = (reach > 0 ? sums[i] : 0) + row_product<magnitudes>(diagonals, below, i, n) +
+                    row_product<magnitudes>(diagonals + 3 * n, own, i, n) +
+                    row_product<magnitudes>(diagonals + 6 * n, above, i, n);
+      }
       // Adding zero to the other field keeps the stores consecutive.
       const double factors[2] = {equation == 0 ? factor : 0, equation == 1 ? factor : 0};
 #pragma omp simd

@@ -186,8 +186,8 @@ namespace mlqs::detail
   {
     // A direction takes two vectors. A cycle needs more directions than a factor, and leaves room.
     const double bytes_for_basis = is_multigrid() ? 2 * bytes_to_spare : bytes_to_spare;
-    return static_cast<std::size_t>(
-        std::clamp(bytes_for_basis / (2 * bytes_of_one_vector()), 4., 50.));
+    return static_cast<std::size_t>(std::clamp(bytes_for_basis / (2 * bytes_of_one_vector()), 4.,
+                                               traits.couples_steps_by_readings ? 200. : 50.));
   }
 
   double PreconditionerPlan::vector_bytes() const
@@ -276,6 +276,8 @@ namespace mlqs::detail
   {
     if (PreconditionerPlan stronger = *this; stronger.strengthen(0).empty())
       return 0;
+    if (uses_time_cycle() && traits.couples_steps_by_readings && is_strengthened)
+      return 150;
     if (is_multigrid() && !uses_plain_sweeps)
       return (traits.structure.symmetric ? 30 : 50) *
              (method == Method::gmres && kind != Kind::schur_matching ? 1 : 4);
@@ -303,7 +305,10 @@ namespace mlqs::detail
       is_strengthened = true;
       if (settings.max_order == 0)
         factorization.max_order *= 2;
-      return "Smoothing twice as often in time, and factorising again.";
+      // Sensors with a small beta outweigh the other entries by more than single precision holds.
+      factorization.precision = Precision::double_precision;
+      factorization.truncation_tolerance = settings.truncation_tolerance;
+      return "Smoothing twice as often in time, with stronger factors in double precision.";
     }
     if (traits.grid.dimension == 3 && uses_line_factorization())
       if (std::string change = detail::strengthen(plane_cycle, settings.max_order == 0);
@@ -318,6 +323,7 @@ namespace mlqs::detail
     if (can_fall_back() && !order_would_help && !can_raise_precision())
     {
       kind = Kind::umfpack;
+      is_strengthened = true;
       return "More order would not help: changing to umfpack, which pivots across lines.";
     }
 
@@ -342,8 +348,12 @@ namespace mlqs::detail
 
   void PreconditionerPlan::keep_strength_of(const PreconditionerPlan &earlier)
   {
-    if (!earlier.is_strengthened || earlier.components() != components() ||
+    if (!earlier.is_strengthened ||
         earlier.traits.grid.n_global_nodes() != traits.grid.n_global_nodes())
+      return;
+    if (earlier.kind == Kind::umfpack && !uses_plain_sweeps)
+      kind = Kind::umfpack;
+    if (earlier.components() != components())
       return;
     is_strengthened = true;
     factorization.max_order = std::max(factorization.max_order, earlier.factorization.max_order);

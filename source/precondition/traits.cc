@@ -43,6 +43,24 @@ namespace mlqs::detail
           }
     }
 
+    /// The cells that a shape cuts have entries of any size, which do the factor no harm.
+    bool may_touch_a_cut(const GridMatrix &matrix, std::size_t node)
+    {
+      const Grid &grid = matrix.grid;
+      const auto around = [](std::size_t index, std::size_t count) {
+        return Range{index - std::min<std::size_t>(index, 2), std::min(index + 3, count)};
+      };
+      const Range xs = around(node % grid.nx, grid.nx);
+      const Range ys = around(node / grid.nx % grid.ny, grid.ny);
+      const Range zs = around(node / grid.nx / grid.ny, grid.planes.size());
+      for (std::size_t k = zs.begin; k < zs.end; ++k)
+        for (std::size_t j = ys.begin; j < ys.end; ++j)
+          for (std::size_t i = xs.begin; i < xs.end; ++i)
+            if (is_detached(matrix, j + grid.ny * k, i))
+              return true;
+      return false;
+    }
+
     double find_contrast(const GridMatrix &matrix)
     {
       double smallest = HUGE_VAL;
@@ -50,8 +68,12 @@ namespace mlqs::detail
       sample_inner_rows(matrix,
                         [&](std::size_t node, double)
                         {
-                          smallest = std::min(smallest, std::abs(matrix.diagonal(node)));
-                          largest = std::max(largest, std::abs(matrix.diagonal(node)));
+                          const double size = std::abs(matrix.diagonal(node));
+                          if ((size < smallest || size > largest) && !may_touch_a_cut(matrix, node))
+                          {
+                            smallest = std::min(smallest, size);
+                            largest = std::max(largest, size);
+                          }
                         });
       const Ranks &ranks = *matrix.grid.ranks;
       return std::max(1., ranks.largest(largest) / -ranks.largest(-smallest));
@@ -245,6 +267,8 @@ namespace mlqs::detail
         traits.anchoring = std::min(traits.anchoring, find_anchoring(block, system.s));
       }
     traits.n_steps = system.matrices.n_steps;
+    traits.couples_steps_by_readings =
+        system.matrices.ranks().any(!system.matrices.observation_across_steps.empty());
     traits.steps_differ = system.matrices.ranks().any(
         system.n_steps() > 2 &&
         (system.diagonal_block(0).stiffness != system.diagonal_block(1).stiffness ||

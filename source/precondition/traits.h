@@ -26,6 +26,9 @@ namespace mlqs::detail
     std::size_t n_steps = 1;
     bool steps_differ = false;
 
+    /// The cycle leaves such readings to GMRES, and no stronger cycle would help with them.
+    bool couples_steps_by_readings = false;
+
     /// In time: s times the norm of the map from control to observation, where it is known. Below
     /// about one, the control hardly couples the state to the adjoint.
     double control_gain = HUGE_VAL;
