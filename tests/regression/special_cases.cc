@@ -167,6 +167,21 @@ namespace mlqs::testing
       EXPECT_NEAR(measured.objective / formula.objective, 1, 1e-9);
     }
 
+    TEST(SpecialCases, CoupledFactorCrossesAnInsulatingSlot)
+    {
+      // The factor's scaling depends on the length of a line, so this needs the whole size.
+      const auto solution =
+          solve_case({"Mesh/Cells = 900, 760", "Mesh/Mapping = x^2; y",
+                      "Equation/Diffusion = if(abs(y - 0.5) < 0.05 && x < 0.8, 1e-6, 1)",
+                      "Boundary/Natural sides = bottom, top", "Boundary/Value = 293",
+                      "Objective/Desired state = x > 0.5", "Objective/Observation weight = x > 0.7",
+                      "Objective/Beta = 1e-9", "Control/Region = sin(12*x) * sin(12*y) > 0.7",
+                      "Solver/Preconditioner = coupled"});
+      EXPECT_LE(solution.report.iterations, 6U);
+      // UMFPACK's solution in release 0.1.
+      EXPECT_NEAR(solution.objective, 1598.663565, 1e-3);
+    }
+
     /// On a square of side L, the same problem has f / L^2 and beta L^4.
     TEST(SpecialCases, SizeOfTheDomainDoesNotMatter)
     {

@@ -35,7 +35,9 @@ namespace mlqs::detail::MLQS_KERNELS
   {
     using Part = typename P::Part;
     using Real = typename P::Real;
-    constexpr Real harmless_at_a_node = 8;
+    // This also keeps the second step's factor below half the length of the line. A few times more
+    // blurs the small entries in a poor conductor, far from what the front has met.
+    constexpr Real harmless_at_a_node = 0.5;
     const int m = complement.block_size();
     const auto size = [](const P &entry)
     { return max(abs(entry.part[0]), abs(entry.part[P::n_parts - 1])); };
