@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(mlqs VERSION 0.1.0 LANGUAGES C CXX
+project(mlqs VERSION 0.2.0 LANGUAGES C CXX
   DESCRIPTION "PDE-constrained optimal control with multilevel quasiseparable matrices")
 
 include(CMakeDependentOption)

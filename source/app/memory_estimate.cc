@@ -136,7 +136,7 @@ namespace mlqs::detail
       const double kept_steps = controls_a_field(problem) ? n_steps(problem) : 2;
       const auto bytes_of = [&](const Variation &variation)
       {
-        return sizeof(double) * (problem.dimension == 2 ? 9 : 27) * (cells[0] + 1.) *
+        return (problem.dimension == 2 ? 9. : 27.) * sizeof(double) * (cells[0] + 1.) *
                (variation.along_y ? cells[1] + 1. : 1) * (variation.along_z ? cells[2] + 1. : 1) *
                (variation.in_time ? kept_steps : 1);
       };

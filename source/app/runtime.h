@@ -5,7 +5,7 @@
 // The libraries that the program runs on.
 namespace mlqs::detail
 {
-  /// "mlqs 0.1.0 (deal.II 9.4.1, kernel avx2)"
+  /// "mlqs 0.2.0 (deal.II 9.4.1, kernel avx2)"
   std::string version_line();
 
   /// Holds deal.II, BLAS and OpenMP to this many threads.

@@ -7,7 +7,7 @@ namespace mlqs::detail
   /// What the log and the result files say of a run, beside its case and its solutions.
   struct RunDescription
   {
-    /// "mlqs 0.1.0 (deal.II 9.4.1, kernel avx2)"
+    /// "mlqs 0.2.0 (deal.II 9.4.1, kernel avx2)"
     std::string version_line;
     /// The case file comes first.
     std::vector<std::filesystem::path> input_files;
