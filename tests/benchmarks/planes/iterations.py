@@ -20,7 +20,7 @@ def flow(*eddies: dict[str, str]) -> list[str]:
     return ["Equation/Diffusion = 1e-3", "Equation/Convection = " + "; ".join(parts)]
 
 
-PROBLEMS = {
+PROBLEMS: dict[str, list[str]] = {
     "Poisson control": [],
     "Smooth diffusion": ["Equation/Diffusion = exp(2 * sin(3*pi*x) * cos(2*pi*y) * cos(pi*z))"],
     "Diffusion 1e3 along x": ["Equation/Diffusion = 1e3; 1; 1"],
