@@ -1,4 +1,4 @@
-foreach(name IN ITEMS accuracy iterations)
+foreach(name IN ITEMS accuracy dealii_parts iterations)
   add_executable(benchmark_${name} ${name}.cc)
   target_include_directories(benchmark_${name} PRIVATE ${PROJECT_SOURCE_DIR}/tests)
   target_link_libraries(benchmark_${name} PRIVATE mlqs_solve)
