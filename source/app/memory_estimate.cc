@@ -133,7 +133,8 @@ namespace mlqs::detail
     double matrix_bytes(const Case &problem)
     {
       const std::array<unsigned int, 3> &cells = problem.mesh.cells;
-      const double kept_steps = controls_a_field(problem) ? n_steps(problem) : 2;
+      const double kept_steps =
+          controls_a_field(problem) ? static_cast<double>(n_steps(problem)) : 2;
       const auto bytes_of = [&](const Variation &variation)
       {
         return (problem.dimension == 2 ? 9. : 27.) * sizeof(double) * (cells[0] + 1.) *
