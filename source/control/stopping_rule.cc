@@ -13,9 +13,6 @@ namespace mlqs::detail
 
     /// A field that is smaller than this share of the other is taken to be zero.
     constexpr double negligible_share = 1e-16;
-
-    /// One that is smaller than this share is faint.
-    constexpr double faint_share = 1e-8;
   } // namespace
 
   StoppingRule::StoppingRule(const SolverSettings &settings,
@@ -73,15 +70,11 @@ namespace mlqs::detail
   bool StoppingRule::errors_are_small(const Step &step) const
   {
     const double allowed = std::max(error_allowance * tolerance, 1e-14);
-    const double larger = std::max(step.solution_norm[0], step.solution_norm[1]);
+    const double negligible =
+        negligible_share * std::max(step.solution_norm[0], step.solution_norm[1]);
     for (std::size_t field = 0; field < 2; ++field)
-    {
-      const double size = std::max(step.solution_norm[field], negligible_share * larger);
-      // The residual does not see a faint field at all, so its rate says little about that one.
-      const double doubt = size < faint_share * larger ? 0.1 * step.update_norm[field] : 0;
-      if (!(std::max(error[field], doubt) <= allowed * size))
+      if (!(error[field] <= allowed * std::max(step.solution_norm[field], negligible)))
         return false;
-    }
     return true;
   }
 
