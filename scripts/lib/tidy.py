@@ -35,7 +35,9 @@ class Tidy:
         self.common_flags = list(dict.fromkeys(flags))
 
     def run(self, file: Path) -> subprocess.CompletedProcess[str]:
-        flags = ["-p", str(self.build)] if file in self.commands else ["--", *self.common_flags]
+        # Clang refuses this option of GCC.
+        usable = any("-fcx-limited-range" not in command for command in self.commands.get(file, []))
+        flags = ["-p", str(self.build)] if usable else ["--", *self.common_flags]
         return subprocess.run(["clang-tidy", *OPTIONS, file, *flags], text=True, check=False,
                               stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
 

@@ -110,9 +110,10 @@ namespace mlqs::detail
           const std::string where = problem.mesh.is_cut() ? " on a piece of the shape" : "";
           if (share > std::min(2 / cells, 0.1))
             throw InputError(problem.boundary.natural_sides_origin.message(
-                "the problem is singular: with only Neumann sides and no reaction" + where +
-                " there is no steady state, because the " + imbalance +
-                ". Balance them, make one side Dirichlet, or set Robin or Reaction"));
+                join({"the problem is singular: with only Neumann sides and no reaction", where,
+                      " there is no steady state, because the ", imbalance,
+                      ". Balance them, make one side Dirichlet, or set Robin or Reaction"},
+                     "")));
 
           context.observer.note("With only Neumann sides and no reaction" + where +
                                 ", u is fixed up to a constant: it gets the mean zero");
