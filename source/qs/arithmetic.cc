@@ -174,7 +174,7 @@ namespace mlqs::qs
   template Quasiseparable<Number, levels> operator*                                                \
       <Number, levels>(Number, const Quasiseparable<Number, levels> &);                            \
   template Quasiseparable<Number, levels> detail::linear_combination(                              \
-      const std::vector<Term<Number, levels>> &);                                                  \
+      const std::vector<Term<Number, (levels)>> &);                                                \
   template Quasiseparable<Number, levels> add(Number, const Quasiseparable<Number, levels> &,      \
                                               Number, const Quasiseparable<Number, levels> &);
   MLQS_FOR_THREE_LEVELS(INSTANTIATE)

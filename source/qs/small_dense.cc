@@ -36,11 +36,13 @@ namespace mlqs::qs::detail
     {
       Number sums[width][height] = {};
       for (std::size_t l = 0; l < k; ++l, a += m)
+      {
 #pragma GCC unroll 8
         for (std::size_t j = 0; j < width; ++j)
 #pragma omp simd
           for (std::size_t i = 0; i < height; ++i)
             sums[j][i] += a[i] * b[l + j * k];
+      }
 #pragma GCC unroll 8
       for (std::size_t j = 0; j < width; ++j)
 #pragma omp simd
@@ -452,8 +454,8 @@ namespace mlqs::qs::detail
   }
 
 #define INSTANTIATE(Number, levels)                                                                \
-  template void add_tiled_product(Number *, std::size_t, const Number *, const Number *,           \
-                                  std::size_t, std::size_t, std::size_t);                          \
+  template void add_tiled_product(std::add_pointer_t<Number>, std::size_t, const Number *,         \
+                                  const Number *, std::size_t, std::size_t, std::size_t);          \
   template DenseMatrix<Number> gramian_factor(                                                     \
       const DenseMatrix<Number> &, const DenseMatrix<Number> &, const DenseMatrix<Number> &);      \
   template DenseMatrix<Number> dominant_basis(const DenseMatrix<Number> &, double, const Cutoff &);

@@ -66,6 +66,7 @@ namespace mlqs::testing
     {
       const std::string c = "cos(pi*x/2) * cos(pi*y/2)";
       const std::string u = "1 + (2*exp(2)/pi^2 - 2*exp(t)/(2 + pi^2)) * " + c + " / a";
+      const std::string desired = u + " + (pi^2 * exp(2)/2 + (1 - pi^2/2) * exp(t)) * " + c;
       for (const auto &[alpha, objective] : {std::pair{"1", 641.157039}, {"1e-2", 2699.227806}})
       {
         const Entries entries{std::string("Constants = a = ") + alpha,
@@ -74,8 +75,7 @@ namespace mlqs::testing
                               "Time/End time = 2",
                               "Boundary/Value = 1",
                               "Time/Initial state = " + u,
-                              "Objective/Desired state = " + u +
-                                  " + (pi^2 * exp(2)/2 + (1 - pi^2/2) * exp(t)) * " + c,
+                              "Objective/Desired state = " + desired,
                               "Output/Exact state = " + u,
                               "Output/Exact control = (exp(2) - exp(t)) * " + c + " / a"};
         // With four times the steps on twice the cells, both errors fall fourfold.

@@ -74,7 +74,7 @@ namespace
     std::vector<double> all;
     for (const Vector &part : parts)
       all.insert(all.end(), part.begin(), part.end());
-    return {all.begin(), all.end()};
+    return Vector(all.begin(), all.end());
   }
 
   Vector applied(const mlqs::PreconditionerBase &preconditioner, const Vector &vector)
@@ -175,7 +175,7 @@ namespace
     const qs::LDU<double, 2> ldu(2 * lifted, qs::Truncation::to_order(16),
                                  qs::Structure::positive_definite);
     const std::vector<double> solution = ldu.solve(image);
-    require_near({solution.begin(), solution.end()}, x, 1e-8, "the two-level algebra");
+    require_near(Vector(solution.begin(), solution.end()), x, 1e-8, "the two-level algebra");
   }
 } // namespace
 

@@ -90,6 +90,7 @@ namespace
   TEST_F(Fuzz, DamagedInputIsReadOrRefusedByName)
   {
     const std::vector<std::string> seeds{
+        // NOLINTNEXTLINE(bugprone-suspicious-missing-comma): the case spans several lines
         "set Constants = a = 3, b = 2*a\nsubsection Mesh\nset Cells = 8 x b\nset Upper corner = 1, "
         "a\n"
         "end\nsubsection Objective\nset Beta = 1e-2, \\\n 1e-3 # sweep\nend\nsubsection Output\n"

@@ -90,8 +90,8 @@ namespace
              "# 1: x (m)\n# 2: y (m)\n# 3: Temperature (K)" + blanks,
              "# <x> <y> <T>" + blanks,
              R"(VARIABLES = "X" "Y" "T")" + blanks,
-             "nodenumber, x-coordinate, y-coordinate, "
-             "temperature\n1,0,0,300\n2,1,0,301\n3,0,1,302\n4,1,1,303",
+             std::string("nodenumber, x-coordinate, y-coordinate, ") +
+                 "temperature\n1,0,0,300\n2,1,0,301\n3,0,1,302\n4,1,1,303",
              "0.0e+00 0.0e+00 3.0e+02\n1.0e+00 0.0e+00 3.01e+02\n0 1 302\n1 1 303",
              "302,303\n300,301\n",
              "302,0;302,25;302,5;302,75;303\n300;300,25;300,5;300,75;301\n",

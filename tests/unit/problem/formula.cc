@@ -1,4 +1,5 @@
 #include "problem/formula.h"
+#include "base/text.h"
 
 #include "problem/input_limits.h"
 #include "support/input_error.h"
@@ -108,7 +109,7 @@ namespace
     {
       const std::string a = std::to_string(i) + "e-2";
       const Formula roots =
-          formula("(" + a + " - x) / 0.7 + 3 * (x - " + a + ") + (x^3 - " + a + "^3)");
+          formula(join({"(", a, " - x) / 0.7 + 3 * (x - ", a, ") + (x^3 - ", a, "^3)"}, ""));
       EXPECT_EQ(roots(std::stod(a), 0), 0) << a;
     }
   }
