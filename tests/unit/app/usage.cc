@@ -99,7 +99,8 @@ namespace
   {
     for (const auto &[option, threads] : {std::pair("", 3), std::pair(" --threads 2", 2)})
     {
-      ASSERT_TRUE(ends_with_status(shell(std::string("OMP_NUM_THREADS=3,1 \"$MLQS\" case.prm --output out") + option), 0));
+      ASSERT_TRUE(ends_with_status(
+          shell(std::string("OMP_NUM_THREADS=3,1 \"$MLQS\" case.prm --output out") + option), 0));
       EXPECT_EQ(summary()["threads"], threads);
     }
   }

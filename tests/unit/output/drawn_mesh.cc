@@ -18,7 +18,8 @@ namespace
       problem.solver.n_threads = 2;
       for (int i = 0; i <= n; ++i)
         nodes.axes[0].push_back(2. * i / n - 1);
-      nodes.axes = {nodes.axes[0], nodes.axes[0], dimension == 3 ? nodes.axes[0] : std::vector<double>{0}};
+      nodes.axes = {nodes.axes[0], nodes.axes[0],
+                    dimension == 3 ? nodes.axes[0] : std::vector<double>{0}};
       nodes.planes = {0, nodes.axes[2].size()};
     }
 
@@ -35,20 +36,23 @@ namespace
         e[k][d] = mesh.position(corners[k + 1])[d] - mesh.position(corners[0])[d];
     double volume = 0;
     for (unsigned int d = 0; d < 3; ++d)
-      volume += e[0][d] * (e[1][(d + 1) % 3] * e[2][(d + 2) % 3] - e[1][(d + 2) % 3] * e[2][(d + 1) % 3]);
+      volume +=
+          e[0][d] * (e[1][(d + 1) % 3] * e[2][(d + 2) % 3] - e[1][(d + 2) % 3] * e[2][(d + 1) % 3]);
     EXPECT_GT(volume, 0);
     return volume;
   }
 
   double volume_of(const DrawnMesh &mesh)
   {
-    std::vector<std::size_t> whole(mesh.n_whole_cells() * mesh.n_corners() + 1), cut = mesh.simplices;
+    std::vector<std::size_t> whole(mesh.n_whole_cells() * mesh.n_corners() + 1),
+        cut = mesh.simplices;
     mesh.list_corners({0, mesh.n_whole_cells()}, whole.data());
     double volume = 0;
     for (std::size_t k = 0; k + 1 < whole.size(); k += mesh.n_corners())
       volume += spanned(mesh, {whole[k], whole[k + 1], whole[k + 3], whole[k + 4]});
     for (std::size_t k = 0; k < cut.size(); k += mesh.dimension + 1)
-      volume += spanned(mesh, {cut[k], cut[k + 1], cut[k + 2], cut[k + mesh.dimension]}) / (mesh.dimension == 2 ? 2 : 6);
+      volume += spanned(mesh, {cut[k], cut[k + 1], cut[k + 2], cut[k + mesh.dimension]}) /
+                (mesh.dimension == 2 ? 2 : 6);
     return volume;
   }
 
@@ -57,7 +61,8 @@ namespace
     for (const unsigned int dimension : {2, 3})
       for (const int n : {10, 20})
       {
-        const Shape ball(dimension, n, dimension == 2 ? "hypot(x, y) < 0.8" : "x^2 + y^2 + z^2 < 0.64");
+        const Shape ball(dimension, n,
+                         dimension == 2 ? "hypot(x, y) < 0.8" : "x^2 + y^2 + z^2 < 0.64");
         const DrawnMesh mesh(ball.problem, ball.nodes);
         const double exact = M_PI * 0.64 * (dimension == 2 ? 1 : 3.2 / 3);
         EXPECT_NEAR(volume_of(mesh) / exact, 1, 3.5 / (n * n)) << dimension;

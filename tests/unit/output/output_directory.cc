@@ -117,7 +117,8 @@ namespace
       directory.stage("summary.json", "few");
       directory.publish();
     }
-    EXPECT_EQ(scratch.list("out"), (Names{"summary.json", "beta-0001", "solution-mine.csv", "notes.txt"}));
+    EXPECT_EQ(scratch.list("out"),
+              (Names{"summary.json", "beta-0001", "solution-mine.csv", "notes.txt"}));
     EXPECT_EQ(scratch.list("out/beta-0001"), Names{"notes.txt"});
   }
 
