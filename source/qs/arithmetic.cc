@@ -157,7 +157,7 @@ namespace mlqs::qs
                         triangle_sum(terms, k, &Generators<Entry>::upper)});
     }
     if constexpr (levels > 1)
-      merge_repeated_states(result);
+      merge_repeated_states(result, [](auto sums) { return sums; });
     return Quasiseparable<Number, levels>(std::move(result), first.inner_shape());
   }
 

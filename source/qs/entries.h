@@ -63,18 +63,12 @@ namespace mlqs::qs::detail
   template <typename Entry>
   double magnitude(const DenseMatrix<Entry> &a)
   {
-    // The sum notices a NaN, which the maximum would pass over.
-    double largest = 0, total = 0;
-    const Entry *const entries = a.begin();
-    const std::size_t count = a.size();
-#pragma omp simd reduction(max : largest) reduction(+ : total) if (count >= 16)
-    for (std::size_t i = 0; i < count; ++i)
-    {
-      const double size = magnitude(entries[i]);
-      largest = size > largest ? size : largest;
-      total += size;
-    }
-    return std::isnan(total) ? total : largest;
+    // A branch that is seldom taken is quicker than a chain of maxima.
+    double largest = 0;
+    for (const Entry &entry : a)
+      if (const double size = magnitude(entry); !(size <= largest))
+        largest = larger(largest, size);
+    return largest;
   }
 
   template <typename Number, int levels>

@@ -66,9 +66,10 @@ namespace mlqs::qs
           matrix,
           [&](const Generators<Entry> &given)
           {
-            Generators<Entry> block{
-                {}, given.lower, general ? given.upper : transposed(given.lower)};
+            Generators<Entry> block{{}, given.lower, general ? given.upper : Triangle<Entry>()};
             Triangle<Entry> &lower = block.lower, &upper = block.upper;
+            if (!general)
+              upper = {{}, transposed(lower.transition), transposed(lower.left)};
             const auto ending = limited(product(fill, upper.right), inner);
             const auto passing =
                 limited(product(general ? fill : without_unused_rows(fill, lower.transition),

@@ -74,7 +74,7 @@ namespace mlqs::qs
       }
       else
       {
-        auto r = adjoint(cholesky(multiply(adjoint(a), a, inner), inner));
+        auto r = adjoint(cholesky(lower_product(adjoint(a), a, inner), inner));
         return {multiply(a, inverse(r, inner), inner), std::move(r)};
       }
     }

@@ -18,6 +18,7 @@ namespace mlqs::qs::detail
       for (std::size_t j = 0, height = a.rows(); j < a.columns(); ++j, entry += height)
       {
         const Number weight = factor * src[j];
+#pragma omp simd
         for (std::size_t i = 0; i < height; ++i)
           dst[i] += entry[i] * weight;
       }

@@ -27,6 +27,13 @@ namespace mlqs::qs
                                           const Quasiseparable<Number, levels> &b,
                                           const Truncation &inner = {});
 
+  /// The blocks of the product on and below the diagonal. They are all that a factorisation reads
+  /// of a Hermitian matrix.
+  template <typename Number, int levels>
+  Quasiseparable<Number, levels> lower_product(const Quasiseparable<Number, levels> &a,
+                                               const Quasiseparable<Number, levels> &b,
+                                               const Truncation &inner = {});
+
   /// At two levels the norm is found from its square, so that of a difference is lost below 1e-8
   /// times the norms of its terms. `inner` limits the orders of intermediate results there.
   /// There is no norm at three levels.

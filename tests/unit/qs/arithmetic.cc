@@ -1,3 +1,5 @@
+#include <mlqs/qs/factorizations.h>
+
 #include "samples.h"
 
 namespace mlqs::reference
@@ -64,6 +66,28 @@ namespace mlqs::reference
         });
   }
 
+  TYPED_TEST(Arithmetic, LowerProductHasTheBlocksOnAndBelowTheDiagonal)
+  {
+    this->for_all(
+        [](auto &samples)
+        {
+          const auto a = samples.matrix(), b = samples.matrix(), c = lower_product(a, b);
+          Dense expected = expand(a) * expand(b);
+          const double size = norm(expected);
+          std::size_t end = 0;
+          for (const auto &block : c.generators())
+          {
+            const std::size_t first = end;
+            end += block.diagonal.rows() * c.entry_size();
+            for (std::size_t j = first; j < end; ++j)
+              for (std::size_t i = 0; i < first; ++i)
+                expected(i, j) = 0;
+          }
+          EXPECT_LE(norm(expand(c) - expected), round_off * size);
+          EXPECT_EQ(c.upper_order(), 0U);
+        });
+  }
+
   TYPED_TEST(Arithmetic, ReductionKeepsTheMatrix)
   {
     this->for_all(
@@ -100,6 +124,35 @@ namespace mlqs::reference
     Samples<double, 1> samples(4);
     const auto a = samples.matrix(), small = 1e-11 * samples.matrix();
     EXPECT_NEAR(frobenius_norm((a + small) - a) / norm(expand(small)), 1, 1e-2);
+  }
+
+  /// With its lines reversed, a banded matrix has the identities in the other generators.
+  static qs::Quasiseparable<double, 2> reversed_laplacian(std::size_t n)
+  {
+    const auto a = laplacian(n);
+    std::vector lines(a.generators().rbegin(), a.generators().rend());
+    for (auto &line : lines)
+      std::swap(line.lower, line.upper);
+    return qs::Quasiseparable<double, 2>(lines, a.inner_shape());
+  }
+
+  TEST(Sum, MergesStatesThatAreUsedAlike)
+  {
+    const auto sum = add(0.3, reversed_laplacian(5), -7, reversed_laplacian(5));
+    EXPECT_EQ(sum.lower_order(), 1U);
+    EXPECT_EQ(sum.upper_order(), 1U);
+    EXPECT_LT(error(expand(sum), -6.7 * expand(laplacian(5))), round_off);
+  }
+
+  TEST(Product, MergesStatesAndTruncatesTheirSums)
+  {
+    const auto a = reversed_laplacian(8), factor_inverse = inverse(qs::cholesky(a));
+    const auto c = factor_inverse * a;
+    EXPECT_EQ(c.lower_order(), 1U);
+    EXPECT_LT(error(expand(c), expand(factor_inverse) * expand(a)), round_off);
+
+    const auto rough = multiply(factor_inverse, a, qs::Truncation::to_order(1));
+    EXPECT_EQ(rough.generators()[4].lower.right(0, 0).matrix()->innermost_order(), 1U);
   }
 
   TEST(Sum, OfBlockBandedMatricesKeepsTheOuterOrder)
