@@ -28,40 +28,67 @@ namespace mlqs::detail
       return qs::from_sparse<double>(matrix.grid.plane(), read_row, block_size);
     }
 
-    TwoLevel schur_complement(const TwoLevel &stiffness,
-                              const TwoLevel &mass,
-                              double s,
-                              std::size_t max_order)
+    /// The same matrix with its lines numbered from the other end.
+    TwoLevel reversed(const TwoLevel &matrix)
     {
-      // An error in the inverse changes each eigenvalue of S by the same small fraction. One in
-      // the products would swamp the small eigenvalues, so they are exact.
-      const qs::Truncation for_inverse{1e-6, max_order};
-      const auto mass_inverse = inverse(mass, for_inverse, qs::Structure::positive_definite);
-      return add(s * s, mass, 1, stiffness * (mass_inverse * transpose(stiffness)));
+      std::vector lines(matrix.generators().rbegin(), matrix.generators().rend());
+      for (auto &line : lines)
+        std::swap(line.lower, line.upper);
+      return TwoLevel(std::move(lines), matrix.inner_shape());
     }
 
-    /// The Rayleigh quotient of a vector that has the given numbers of half waves in x and y.
-    double rayleigh_quotient(const TwoLevel &matrix, const GridShape &grid, GridShape half_waves)
+    /// R with R^T R = M^-1. As it is upper triangular, a line of R K^T passes on to the later ones
+    /// only its own unknowns, like one of M. S then has the outer order 2; through M^-1 it has 3.
+    TwoLevel inverse_root(const TwoLevel &mass, std::size_t max_order)
+    {
+      // An error here changes each eigenvalue of S by the same small fraction. One in the products
+      // would swamp the small eigenvalues, so they are exact.
+      const qs::Truncation truncation{1e-6, max_order};
+      return reversed(inverse(cholesky(reversed(mass), truncation), truncation));
+    }
+
+    /// A vector that has the given numbers of half waves in x and y.
+    std::vector<double> mode(const GridShape &grid, GridShape half_waves)
     {
       const auto wave = [](std::size_t waves, std::size_t node, std::size_t n_nodes)
       {
         return std::sin(M_PI * static_cast<double>(waves * (node + 1)) /
                         static_cast<double>(n_nodes + 1));
       };
-      std::vector<double> mode(grid.n_nodes());
-      for (std::size_t node = 0; node < mode.size(); ++node)
-        mode[node] = wave(half_waves.nx, node % grid.nx, grid.nx) *
-                     wave(half_waves.ny, node / grid.nx, grid.ny);
-      return std::inner_product(mode.begin(), mode.end(), (matrix * mode).begin(), 0.) /
-             std::inner_product(mode.begin(), mode.end(), mode.begin(), 0.);
+      std::vector<double> result(grid.n_nodes());
+      for (std::size_t node = 0; node < result.size(); ++node)
+        result[node] = wave(half_waves.nx, node % grid.nx, grid.nx) *
+                       wave(half_waves.ny, node / grid.nx, grid.ny);
+      return result;
     }
 
-    /// What is dropped has to stay below the smallest eigenvalue.
-    double automatic_tolerance(const TwoLevel &schur, const GridShape &grid)
+    struct SchurComplement
     {
-      const double smooth = rayleigh_quotient(schur, grid, {1, 1});
-      const double rough = rayleigh_quotient(schur, grid, grid);
-      return 0.01 * std::min(smooth / rough, 0.01);
+      /// Only the blocks on and below the diagonal are those of S.
+      TwoLevel lower_triangle;
+      /// An estimate of the smallest eigenvalue over the largest.
+      double inverse_condition;
+    };
+
+    /// S = s^2 M + W^T W, where W = R K^T.
+    SchurComplement schur_complement(const StepMatrices &matrices,
+                                     double s,
+                                     std::size_t block_size,
+                                     std::size_t max_order)
+    {
+      const TwoLevel mass = lift(*matrices.observation_mass, block_size);
+      const TwoLevel w =
+          inverse_root(mass, max_order) * transpose(lift(*matrices.stiffness, block_size));
+      const auto rayleigh_quotient = [&](const std::vector<double> &x)
+      {
+        const auto dot = [](const auto &a, const auto &b)
+        { return std::inner_product(a.begin(), a.end(), b.begin(), 0.); };
+        const std::vector<double> image = w * x;
+        return (s * s * dot(x, mass * x) + dot(image, image)) / dot(x, x);
+      };
+      const GridShape grid = matrices.stiffness->grid.plane();
+      return {add(s * s, mass, 1, lower_product(transpose(w), w)),
+              rayleigh_quotient(mode(grid, {1, 1})) / rayleigh_quotient(mode(grid, grid))};
     }
 
     std::string indefinite_message(const SolverSettings &settings)
@@ -81,19 +108,20 @@ namespace mlqs::detail
       return text.str();
     }
 
-    Factor factorize(const TwoLevel &schur,
-                     const GridShape &grid,
+    Factor factorize(const SchurComplement &schur,
                      qs::Truncation truncation,
                      const SolverSettings &settings,
                      const std::function<void(double)> &progress)
     {
       const bool automatic = settings.max_order == 0 && settings.truncation_tolerance == 0;
+      // What is dropped has to stay below the smallest eigenvalue.
       if (automatic)
-        truncation.tolerance = automatic_tolerance(schur, grid);
+        truncation.tolerance = 0.01 * std::min(schur.inverse_condition, 0.01);
       for (;; truncation.tolerance *= 1e-3)
         try
         {
-          return Factor(schur, truncation, qs::Structure::positive_definite, progress);
+          return Factor(schur.lower_triangle, truncation, qs::Structure::positive_definite,
+                        progress);
         }
         catch (const SingularPivot &)
         {
@@ -113,11 +141,9 @@ namespace mlqs::detail
     const qs::Truncation truncation{settings.truncation_tolerance, settings.max_order > 0
                                                                        ? settings.max_order
                                                                        : qs::Truncation::unlimited};
-    const auto schur =
-        schur_complement(lift(*matrices.stiffness, block_size),
-                         lift(*matrices.observation_mass, block_size), s, truncation.max_order);
-    const auto factor = std::make_shared<const Factor>(
-        factorize(schur, matrices.stiffness->grid.plane(), truncation, settings, progress));
+    const auto schur = schur_complement(matrices, s, block_size, truncation.max_order);
+    const auto factor =
+        std::make_shared<const Factor>(factorize(schur, truncation, settings, progress));
     const LinearMap apply = [factor](const double *source, double *result)
     { factor->solve(std::vector<double>(source, source + factor->size()).data(), result); };
     return {apply, apply, static_cast<unsigned int>(factor->max_order()),
