@@ -1,5 +1,7 @@
 #include "factor/pages.h"
 
+#include "base/parallel.h"
+
 #include <sys/mman.h>
 
 #include <algorithm>
@@ -10,12 +12,29 @@ namespace mlqs::detail
 {
   namespace
   {
-    constexpr std::size_t huge_page = std::size_t(2) << 20;
     constexpr std::size_t largest_chunk = 64 * huge_page;
 
     /// Above this, the last huge page wastes little, and a mapping costs little beside its use.
     constexpr std::size_t largest_small_amount = 4 * huge_page;
   } // namespace
+
+  void ask_for_huge_pages([[maybe_unused]] void *start, [[maybe_unused]] std::size_t bytes)
+  {
+#ifdef MADV_HUGEPAGE
+    madvise(start, bytes / huge_page * huge_page, MADV_HUGEPAGE);
+#endif
+  }
+
+  void fault_in(void *start, std::size_t bytes, unsigned int n_threads)
+  {
+    if (n_threads > 1 && std::align(huge_page, huge_page, start, bytes))
+      for_each_part({0, bytes / huge_page}, n_threads,
+                    [start](Range pages)
+                    {
+                      for (std::size_t page = pages.begin; page < pages.end; ++page)
+                        static_cast<volatile char *>(start)[page * huge_page] = 0;
+                    });
+  }
 
   Pages::Pages(std::size_t bytes)
       : bytes(bytes)
@@ -30,9 +49,8 @@ namespace mlqs::detail
     if (huge)
     {
       std::align(huge_page, bytes, address, mapped);
-#ifdef MADV_HUGEPAGE
-      madvise(address, mapped, MADV_HUGEPAGE);
-#endif
+      // A rest of more than half a huge page gets a whole one.
+      ask_for_huge_pages(address, bytes + huge_page / 2);
     }
     start = static_cast<std::byte *>(address);
   }

@@ -8,6 +8,15 @@
 
 namespace mlqs::detail
 {
+  constexpr std::size_t huge_page = std::size_t(2) << 20;
+
+  /// For memory that starts at a multiple of huge_page. A shorter rest keeps small pages.
+  void ask_for_huge_pages(void *start, std::size_t bytes);
+
+  /// Lets the system provide the pages now, on many threads, for memory that one thread is
+  /// about to overwrite.
+  void fault_in(void *start, std::size_t bytes, unsigned int n_threads);
+
   /// Zeroed memory straight from the system. Large amounts ask for huge pages, as faulting in
   /// small ones takes as long as the factorisation that fills them.
   class Pages
