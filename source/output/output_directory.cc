@@ -24,6 +24,30 @@ namespace mlqs::detail
     constexpr const char *earlier_folder = ".mlqs-earlier";
     constexpr const char *summary_name = "summary.json";
 
+    /// Lets the disk start on all that is flushed, which shortens the wait in publish().
+    class EagerFile : public std::filebuf
+    {
+    public:
+      EagerFile(fs::path file, std::ios::openmode mode)
+          : path(std::move(file))
+      {
+        open(path, std::ios::out | std::ios::binary | mode);
+      }
+
+    private:
+      int sync() override
+      {
+        if (std::filebuf::sync() != 0)
+          return -1;
+        const int descriptor = ::open(path.c_str(), O_RDONLY | O_CLOEXEC);
+        sync_file_range(descriptor, 0, 0, SYNC_FILE_RANGE_WRITE);
+        ::close(descriptor);
+        return 0;
+      }
+
+      fs::path path;
+    };
+
     std::vector<std::string> results_in(const fs::path &directory)
     {
       std::vector<std::string> names;
@@ -85,21 +109,17 @@ namespace mlqs::detail
                                      std::ios::openmode mode) const
   {
     errno = 0;
-    std::ofstream out(staged_path(name), std::ios::binary | mode);
-    if (out)
+    EagerFile file(staged_path(name), mode);
+    std::ostream out(&file);
+    if (file.is_open())
       write(out);
-    const int error = out ? 0 : errno;
-    out.close();
-    if (!out)
+    const bool is_written = file.is_open() && out.flush();
+    const int error = is_written ? 0 : errno;
+    if (!file.close() || !is_written)
       fail_in_directory(path, "write " + name + " in",
                         error != 0   ? error
                         : errno != 0 ? errno
                                      : EIO);
-
-    // The disk can start now, which shortens the wait in publish().
-    const int file = open(staged_path(name).c_str(), O_RDONLY | O_CLOEXEC);
-    sync_file_range(file, 0, 0, SYNC_FILE_RANGE_WRITE);
-    close(file);
   }
 
   void OutputDirectory::stage(const std::string &name, const Writer &write)

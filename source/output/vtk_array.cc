@@ -6,9 +6,11 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
 #include <cstdint>
 #include <cstring>
 #include <memory>
+#include <ostream>
 #include <vector>
 
 namespace mlqs::detail
@@ -52,6 +54,33 @@ namespace mlqs::detail
     }
 
     using Block = std::vector<unsigned char>;
+
+    /// Writes bytes, as they come, as one text in base64.
+    class Base64Stream
+    {
+    public:
+      explicit Base64Stream(std::ostream &out)
+          : out(out)
+      {
+      }
+
+      void write(const void *start, std::size_t n_bytes, bool is_last)
+      {
+        const auto *const bytes = static_cast<const unsigned char *>(start);
+        waiting.insert(waiting.end(), bytes, bytes + n_bytes);
+        // Base64 takes three bytes at a time, so the odd ones wait for the next call.
+        const std::size_t n_taken = is_last ? waiting.size() : waiting.size() / 3 * 3;
+        text.resize(base64_size(n_taken));
+        write_base64(waiting.data(), n_taken, text.data());
+        out << text;
+        waiting.erase(waiting.begin(), waiting.begin() + static_cast<std::ptrdiff_t>(n_taken));
+      }
+
+    private:
+      std::ostream &out;
+      Block waiting;
+      std::string text;
+    };
 
     /// Packs the blocks of one array, on one thread.
     class Packer
@@ -102,50 +131,58 @@ namespace mlqs::detail
     }
   } // namespace
 
-  std::string encode_vtk_array(std::size_t n_items,
-                               std::size_t item_bytes,
-                               const ItemSource &source,
-                               unsigned int n_threads)
+  void write_vtk_array(std::ostream &out,
+                       std::size_t n_items,
+                       std::size_t item_bytes,
+                       const ItemSource &source,
+                       unsigned int n_threads)
   {
     const std::size_t block_items = usual_block_bytes / item_bytes;
-    std::vector<Block> blocks((n_items + block_items - 1) / block_items);
-    const int level = is_worth_compressing({1, n_items, item_bytes, source}, blocks.size()) ? 1 : 0;
-    for_each_part({0, blocks.size()}, n_threads,
-                  [&](Range own)
-                  {
-                    Packer packer(level, n_items, item_bytes, source);
-                    for (std::size_t k = own.begin; k < own.end; ++k)
-                      blocks[k] = packer.pack(k);
-                  });
+    const std::size_t n_blocks = (n_items + block_items - 1) / block_items;
+    const int level = is_worth_compressing({1, n_items, item_bytes, source}, n_blocks) ? 1 : 0;
 
-    // The header: the number of blocks, the plain size of each and of the last, the packed sizes.
-    const std::size_t last_items = n_items == 0 ? 0 : n_items - (blocks.size() - 1) * block_items;
-    std::vector<std::uint64_t> header{blocks.size(), block_items * item_bytes,
-                                      last_items * item_bytes};
-    for (const Block &block : blocks)
-      header.push_back(block.size());
+    // The number of blocks, the plain size of each and of the last, and then the packed sizes.
+    // These are known only in the end, so the header is written twice.
+    const std::size_t last_items = n_items == 0 ? 0 : n_items - (n_blocks - 1) * block_items;
+    std::vector<std::uint64_t> header{n_blocks, block_items * item_bytes, last_items * item_bytes};
+    header.resize(3 + n_blocks);
+    Base64Stream stream(out);
+    const auto write_header = [&]
+    { stream.write(header.data(), header.size() * sizeof(header[0]), true); };
+    const std::streampos start = out.tellp();
+    write_header();
 
-    // Base64 takes three bytes at a time, so each block hands its odd bytes on to the next.
-    const std::size_t header_bytes = header.size() * sizeof(header[0]);
-    std::vector<std::size_t> starts{base64_size(header_bytes)};
-    for (std::size_t k = 0; k < blocks.size(); ++k)
+    std::vector<Block> blocks(n_blocks);
+    std::vector<std::atomic<bool>> is_packed(n_blocks);
+    std::atomic<std::size_t> n_begun = 0;
+    std::size_t n_written = 0;
+    const auto write_packed_blocks = [&]
     {
-      if (k + 1 < blocks.size())
+      for (; n_written < n_blocks && is_packed[n_written]; ++n_written)
       {
-        const auto odd = blocks[k].end() - static_cast<std::ptrdiff_t>(blocks[k].size() % 3);
-        blocks[k + 1].insert(blocks[k + 1].begin(), odd, blocks[k].end());
-        blocks[k].erase(odd, blocks[k].end());
+        const Block block = std::move(blocks[n_written]);
+        header[3 + n_written] = block.size();
+        stream.write(block.data(), block.size(), n_written + 1 == n_blocks);
       }
-      starts.push_back(starts.back() + base64_size(blocks[k].size()));
-    }
-    std::string text(starts.back(), '=');
-    write_base64(reinterpret_cast<const unsigned char *>(header.data()), header_bytes, text.data());
-    for_each_part({0, blocks.size()}, n_threads,
-                  [&](Range own)
-                  {
-                    for (std::size_t k = own.begin; k < own.end; ++k)
-                      write_base64(blocks[k].data(), blocks[k].size(), &text[starts[k]]);
-                  });
-    return text;
+    };
+    // Only this thread writes, so that its errno tells of a failure. The others pack more for it.
+    run_tasks(std::min<std::size_t>(std::max(n_threads, 1U), n_blocks),
+              [&](unsigned int task)
+              {
+                Packer packer(level, n_items, item_bytes, source);
+                for (std::size_t k = n_begun++; k < n_blocks; k = n_begun++)
+                {
+                  blocks[k] = packer.pack(k);
+                  is_packed[k] = true;
+                  if (task == 0)
+                    write_packed_blocks();
+                }
+              });
+    write_packed_blocks();
+
+    const std::streampos end = out.tellp();
+    out.seekp(start);
+    write_header();
+    out.seekp(end);
   }
 } // namespace mlqs::detail

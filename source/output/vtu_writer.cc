@@ -1,5 +1,6 @@
 #include "output/vtu_writer.h"
 
+#include "base/parallel.h"
 #include "base/text.h"
 #include "output/vtk_array.h"
 
@@ -7,6 +8,7 @@
 #include <cmath>
 #include <cstring>
 #include <limits>
+#include <numeric>
 #include <sstream>
 
 namespace mlqs::detail
@@ -32,25 +34,41 @@ namespace mlqs::detail
       return is_double ? "Float64" : "Float32";
     }
 
-    void write_array(std::ostream &out,
-                     const std::string &type,
-                     const std::string &name,
-                     const std::string &text)
+    template <typename Number>
+    std::string type_name()
     {
-      out << "<DataArray" << attributes(type, name) << " format=\"binary\">\n"
-          << text << "\n</DataArray>\n";
+      return (std::is_floating_point_v<Number> ? "Float"
+              : std::is_signed_v<Number>       ? "Int"
+                                               : "UInt") +
+             std::to_string(8 * sizeof(Number));
     }
 
-    /// Encodes value_of(0) to value_of(n - 1).
+    template <typename Number>
+    void write_array(std::ostream &out,
+                     const std::string &name,
+                     std::size_t n_items,
+                     unsigned int n_threads,
+                     const ItemSource &source)
+    {
+      out << "<DataArray" << attributes(type_name<Number>(), name) << " format=\"binary\">\n";
+      write_vtk_array(out, n_items, (name == "Points" ? 3 : 1) * sizeof(Number), source, n_threads);
+      out << "\n</DataArray>\n" << std::flush;
+    }
+
+    /// Writes value_of(0) to value_of(n - 1).
     template <typename Number, typename Function>
-    std::string encode_each(std::size_t n, unsigned int n_threads, const Function &value_of)
+    void write_each(std::ostream &out,
+                    const std::string &name,
+                    std::size_t n,
+                    unsigned int n_threads,
+                    const Function &value_of)
     {
       const auto fill = [&value_of](Range items, void *memory)
       {
         for (std::size_t i = 0; i < items.size(); ++i)
           static_cast<Number *>(memory)[i] = static_cast<Number>(value_of(items.begin + i));
       };
-      return encode_vtk_array(n, sizeof(Number), fill, n_threads);
+      write_array<Number>(out, name, n, n_threads, fill);
     }
   } // namespace
 
@@ -71,13 +89,15 @@ namespace mlqs::detail
                            {"active_set", &fields.active_set, false}};
     // Negative for a field that no rank has.
     std::vector<double> largest(all.size(), -1);
-    for (std::size_t k = 0; k < all.size(); ++k)
+    const auto find_largest = [&](Range fields)
     {
-      double own = all[k].values->empty() ? -1 : 0;
-      for (const double value : *all[k].values)
-        own = std::max(own, std::abs(value));
-      largest[k] = own;
-    }
+      for (std::size_t k = fields.begin; k < fields.end; ++k)
+        if (const std::vector<double> &values = *all[k].values; !values.empty())
+          largest[k] = std::transform_reduce(
+              values.begin(), values.end(), 0., [](double a, double b) { return std::max(a, b); },
+              [](double value) { return std::abs(value); });
+    };
+    for_each_part({0, all.size()}, problem.solver.n_threads, find_largest);
     ranks.max(largest.data(), largest.size());
 
     std::vector<Array> arrays;
@@ -89,7 +109,7 @@ namespace mlqs::detail
   }
 
   template <typename Number>
-  std::string VtuWriter::encode_field(const Array &array, double time) const
+  void VtuWriter::write_field(std::ostream &out, const Array &array, double time) const
   {
     const std::vector<double> &values = *array.values;
     const std::size_t n_nodes = mesh.n_kept_nodes();
@@ -104,15 +124,14 @@ namespace mlqs::detail
                       : mesh.interpolate(values, cut);
       return std::isfinite(static_cast<Number>(value)) ? value : values[cut.inner_node];
     };
-    return encode_each<Number>(mesh.n_points(), problem.solver.n_threads,
-                               [&](std::size_t point) {
-                                 return point < n_nodes ? values[mesh.node_of(point)]
-                                                        : value_on_cut(point);
-                               });
+    write_each<Number>(out, array.name, mesh.n_points(), problem.solver.n_threads,
+                       [&](std::size_t point) {
+                         return point < n_nodes ? values[mesh.node_of(point)] : value_on_cut(point);
+                       });
   }
 
   template <typename Number>
-  std::string VtuWriter::encode_points() const
+  void VtuWriter::write_points(std::ostream &out) const
   {
     const auto fill = [this](Range points, void *memory)
     {
@@ -121,7 +140,7 @@ namespace mlqs::detail
         for (const double coordinate : mesh.position(point))
           *numbers++ = static_cast<Number>(coordinate);
     };
-    return encode_vtk_array(mesh.n_points(), 3 * sizeof(Number), fill, problem.solver.n_threads);
+    write_array<Number>(out, "Points", mesh.n_points(), problem.solver.n_threads, fill);
   }
 
   template <typename Index>
@@ -130,7 +149,6 @@ namespace mlqs::detail
     const unsigned int n_threads = problem.solver.n_threads;
     const std::size_t n_whole = mesh.n_whole_cells(), n_cells = n_whole + mesh.n_simplices();
     const std::size_t n_corners = mesh.n_corners(), n_whole_entries = n_whole * n_corners;
-    const std::string type = sizeof(Index) == 4 ? "Int32" : "Int64";
 
     // A block holds a power of two of entries, so it starts and ends with a whole cell.
     const auto list_points = [&](Range entries, void *memory)
@@ -141,31 +159,30 @@ namespace mlqs::detail
       for (std::size_t k = std::max(entries.begin, n_whole_entries); k < entries.end; ++k)
         points[k - entries.begin] = static_cast<Index>(mesh.simplices[k - n_whole_entries]);
     };
-    write_array(out, type, "connectivity",
-                encode_vtk_array(n_whole_entries + mesh.simplices.size(), sizeof(Index),
-                                 list_points, n_threads));
+    write_array<Index>(out, "connectivity", n_whole_entries + mesh.simplices.size(), n_threads,
+                       list_points);
 
     const auto end_of = [&](std::size_t cell)
     {
       return cell < n_whole ? (cell + 1) * n_corners
                             : n_whole_entries + (cell + 1 - n_whole) * (mesh.dimension + 1);
     };
-    write_array(out, type, "offsets", encode_each<Index>(n_cells, n_threads, end_of));
+    write_each<Index>(out, "offsets", n_cells, n_threads, end_of);
 
     constexpr std::uint8_t triangle = 5, quadrilateral = 9, tetrahedron = 10, hexahedron = 12;
     const std::uint8_t whole = mesh.dimension == 2 ? quadrilateral : hexahedron;
     const std::uint8_t simplex = mesh.dimension == 2 ? triangle : tetrahedron;
-    write_array(out, "UInt8", "types",
-                encode_each<std::uint8_t>(n_cells, n_threads,
-                                          [=](std::size_t cell)
-                                          { return cell < n_whole ? whole : simplex; }));
+    write_each<std::uint8_t>(out, "types", n_cells, n_threads,
+                             [=](std::size_t cell) { return cell < n_whole ? whole : simplex; });
   }
 
   void VtuWriter::write_mesh(std::ostream &out) const
   {
     out << "<Points>\n";
-    write_array(out, float_type(has_double_points), "Points",
-                has_double_points ? encode_points<double>() : encode_points<float>());
+    if (has_double_points)
+      write_points<double>(out);
+    else
+      write_points<float>(out);
     out << "</Points>\n<Cells>\n";
     if (mesh.n_whole_cells() * mesh.n_corners() + mesh.simplices.size() >
         std::size_t{std::numeric_limits<std::int32_t>::max()})
@@ -191,9 +208,10 @@ namespace mlqs::detail
     }
     out << mesh_text << "<PointData Scalars=\"u\">\n";
     for (const Array &array : arrays)
-      write_array(out, float_type(array.is_double), array.name,
-                  array.is_double ? encode_field<double>(array, time)
-                                  : encode_field<float>(array, time));
+      if (array.is_double)
+        write_field<double>(out, array, time);
+      else
+        write_field<float>(out, array, time);
     out << "</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
   }
 

@@ -40,9 +40,9 @@ namespace mlqs::detail
 
   private:
     template <typename Number>
-    std::string encode_field(const Array &array, double time) const;
+    void write_field(std::ostream &out, const Array &array, double time) const;
     template <typename Number>
-    std::string encode_points() const;
+    void write_points(std::ostream &out) const;
     template <typename Index>
     void write_cells(std::ostream &out) const;
     void write_mesh(std::ostream &out) const;
