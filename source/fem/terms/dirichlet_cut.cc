@@ -9,42 +9,48 @@
 
 #include <cmath>
 
-extern "C" void dsygv_(const int *type,
-                       const char *vectors,
-                       const char *triangle,
-                       const int *n,
-                       double *a,
-                       const int *lda,
-                       double *b,
-                       const int *ldb,
-                       double *values,
-                       double *work,
-                       const int *work_size,
-                       int *info,
-                       std::size_t,
-                       std::size_t);
-
 namespace mlqs::detail
 {
   Term add_diffusion;
 
   namespace
   {
-    /// The largest ratio of the two quadratic forms, both of which vanish for constants.
+    /// Of the symmetric matrix factor * a - b. Leaving out the last corner rules the constants out.
     template <typename Matrix>
-    double largest_ratio(Matrix numerator, Matrix denominator)
+    bool is_definite(double factor, const Matrix &a, const Matrix &b)
     {
-      // Leaving out the last corner rules the constants out.
-      constexpr int stride = std::tuple_size_v<Matrix>;
-      constexpr int n = stride - 1;
-      constexpr int type = 1;
-      constexpr int work_size = 3 * n;
-      std::array<double, n> values;
-      std::array<double, work_size> work;
-      int info = 0;
-      dsygv_(&type, "N", "L", &n, numerator[0].data(), &stride, denominator[0].data(), &stride,
-             values.data(), work.data(), &work_size, &info, 1, 1);
-      return info == 0 ? values.back() : std::nan("");
+      Matrix columns;
+      std::array<double, std::tuple_size_v<Matrix>> inverse_pivots;
+      for (std::size_t j = 0; j + 1 < a.size(); ++j)
+      {
+        for (std::size_t i = j; i + 1 < a.size(); ++i)
+        {
+          columns[j][i] = factor * a[i][j] - b[i][j];
+          for (std::size_t k = 0; k < j; ++k)
+            columns[j][i] -= columns[k][i] * (columns[k][j] * inverse_pivots[k]);
+        }
+        if (!(columns[j][j] > 0))
+          return false;
+        inverse_pivots[j] = 1 / columns[j][j];
+      }
+      return true;
+    }
+
+    /// The largest ratio of the two quadratic forms, both of which vanish for constants, or NaN.
+    /// It bisects, because OpenBLAS wakes its threads for each of these tiny eigenvalue problems.
+    template <typename Matrix>
+    double largest_ratio(const Matrix &numerator, const Matrix &denominator)
+    {
+      if (!is_definite(1, denominator, Matrix{}))
+        return std::nan("");
+      double low = 0;
+      for (std::size_t i = 0; i < numerator.size(); ++i)
+        low = std::max(low, numerator[i][i] / denominator[i][i]);
+      while (std::isnormal(low) && !is_definite(2 * low, denominator, numerator))
+        low *= 2;
+      for (double step = low / 2; step > 1e-10 * low; step /= 2)
+        low += is_definite(low + step, denominator, numerator) ? 0 : step;
+      return std::isfinite(low) ? low : std::nan("");
     }
 
     /// In each cell, four times the least penalty for which the cell's diffusion outweighs the
