@@ -3,6 +3,8 @@
 #include "base/parallel.h"
 #include "fem/row_integrals.h"
 
+#include <utility>
+
 namespace mlqs::detail
 {
   namespace
@@ -101,6 +103,8 @@ namespace mlqs::detail
 
     RowQuadrature<dim> quadrature;
     Traits traits;
+    /// The rows around the present line have the integrals of those around the last.
+    bool repeats_last_line = false;
 
   private:
     static constexpr unsigned int n_edges = RowIntegrals<dim>::n_edges;
@@ -114,6 +118,7 @@ namespace mlqs::detail
 
     void turn_to(const Index &line)
     {
+      const std::array<SharedRow, n_edges> before = around;
       // From the lowest row on. An index of -1 wraps round to a large one.
       for (unsigned int edge = n_edges; edge-- > 0;)
       {
@@ -125,6 +130,7 @@ namespace mlqs::detail
         around[edge] = kept ? kept : integrate(row);
         kept = edge + 1 < n_edges ? around[edge] : nullptr;
       }
+      repeats_last_line = around == before;
     }
 
     SharedRow &kept_row(std::size_t j, std::size_t k) { return rows[2 * j + k % 2]; }
@@ -206,6 +212,17 @@ namespace mlqs::detail
             }
       }
     }
+
+    /// Gives the next line the fixed entries of the last, which start at `first`.
+    void repeat_fixed_entries(std::vector<AssembledMatrix::FixedEntry> &entries,
+                              std::size_t first,
+                              std::size_t row_step,
+                              std::size_t place_step)
+    {
+      for (const std::size_t end = entries.size(); first < end; ++first)
+        entries.push_back({entries[first].row + row_step, entries[first].place + place_step,
+                           entries[first].value});
+    }
   } // namespace
 
   template <int dim>
@@ -241,22 +258,38 @@ namespace mlqs::detail
     const Grid &grid = request.rows.grid;
     const auto matrix = std::make_shared<GridMatrix>(grid, false);
     AssembledMatrix result{matrix, {}, std::vector<char>(mesh.field_size()), {}};
-    std::vector<AssembledMatrix> parts(mesh.n_threads);
+    result.fixed_entries.resize(mesh.n_threads);
+    std::vector<Traits> traits_by_thread(mesh.n_threads);
     const auto work = [&](unsigned int thread, Sweep &sweep, Range lines)
     {
       const std::size_t n = mesh.n_nodes[0];
       GridMatrix::Writer writer(*matrix, lines.size());
       std::vector<double> of_mesh, row_sums, of_grid(matrix->line_size());
+      std::vector<AssembledMatrix::FixedEntry> fixed_entries;
+      std::size_t first_entry_of_line = 0;
       const auto write_line = [&](const Index &first)
       {
-        row_sums.assign(n, 0);
-        sweep.add_load(row_sums.data());
+        if (!sweep.repeats_last_line)
+        {
+          row_sums.assign(n, 0);
+          sweep.add_load(row_sums.data());
+        }
         std::transform(row_sums.begin(), row_sums.end(), &result.sees_constants[mesh.place(first)],
                        [](double sum) { return sum != 0; });
         const std::size_t j = first[1] - request.rows.offset[1];
         const std::size_t k = first[2] - request.rows.offset[2];
         if (j >= grid.ny || !grid.planes.contains(k))
           return;
+
+        const std::size_t line = j + grid.ny * (k - grid.planes.begin);
+        const std::size_t first_entry_before =
+            std::exchange(first_entry_of_line, fixed_entries.size());
+        if (sweep.repeats_last_line && request.rows.repeats_line_before(first) &&
+            request.columns.repeats_line_before(first))
+        {
+          repeat_fixed_entries(fixed_entries, first_entry_before, grid.nx, n);
+          return writer.repeat(line, line - 1);
+        }
 
         of_mesh.assign(grid.stencil_size() * n, 0);
         sweep.add_stencils(of_mesh.data());
@@ -269,23 +302,18 @@ namespace mlqs::detail
               add_to(diagonal, -1, &of_mesh[place * n], n);
           add_to(diagonal, 1, row_sums.data(), n);
         }
-        const std::size_t line = j + grid.ny * (k - grid.planes.begin);
-        eliminate<dim>(request, mesh, first, line, of_mesh.data(), of_grid.data(),
-                       parts[thread].fixed_entries);
+        eliminate<dim>(request, mesh, first, line, of_mesh.data(), of_grid.data(), fixed_entries);
         writer.write(line, of_grid.data());
       };
       sweep.for_each_line(lines, write_line);
-      parts[thread].traits = sweep.traits;
+      result.fixed_entries[thread] = std::move(fixed_entries);
+      traits_by_thread[thread] = sweep.traits;
     };
     result.varies_in_time = on_all_threads(with_row_sums, request.support, time, work);
 
     Traits &traits = result.traits;
-    for (const AssembledMatrix &part : parts)
-    {
-      merge(traits, part.traits);
-      result.fixed_entries.insert(result.fixed_entries.end(), part.fixed_entries.begin(),
-                                  part.fixed_entries.end());
-    }
+    for (const Traits &part : traits_by_thread)
+      merge(traits, part);
     traits = {!mesh.ranks.any(!traits.symmetric), !mesh.ranks.any(!traits.coercive),
               mesh.ranks.largest(traits.peclet)};
     matrix->symmetric = traits.symmetric && &request.rows == &request.columns;
@@ -295,7 +323,7 @@ namespace mlqs::detail
   template <int dim>
   AssembledLoad Assembly<dim>::load(const Form &form, const Support &support, double time) const
   {
-    AssembledLoad result{zeros(mesh.field_size())};
+    AssembledLoad result{mesh.zeros(mesh.field_size())};
     const auto work = [&](unsigned int, Sweep &sweep, Range lines)
     {
       sweep.for_each_line(lines, [&](const Index &first)

@@ -18,7 +18,8 @@ namespace mlqs::detail
     };
 
     SharedMatrix matrix;
-    std::vector<FixedEntry> fixed_entries;
+    /// Those that each thread has found, in rows of its own.
+    std::vector<std::vector<FixedEntry>> fixed_entries;
     /// For each own node of a Field: the terms without a derivative of u reach it.
     std::vector<char> sees_constants;
     Traits traits;

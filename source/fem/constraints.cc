@@ -15,9 +15,12 @@ namespace mlqs::detail
     Support maybe_dirichlet{false};
     for (unsigned int side = 0; side < maybe_dirichlet.sides.size(); ++side)
       maybe_dirichlet.sides[side] = !boundary.natural_sides[side];
-    quadrature.for_each_batch(maybe_dirichlet, time, mesh.stored_layers(),
-                              [this](const Index &row, const Points &points)
-                              { note_dirichlet_points(row, points); });
+    if (!quadrature.shape.is_cut() && boundary.natural_region.is_zero())
+      fix_whole_sides();
+    else
+      quadrature.for_each_batch(maybe_dirichlet, time, mesh.stored_layers(),
+                                [this](const Index &row, const Points &points)
+                                { note_dirichlet_points(row, points); });
     if (quadrature.shape.is_cut())
     {
       const std::vector<bool> supported = quadrature.shape.supported_nodes();
@@ -27,6 +30,21 @@ namespace mlqs::detail
     }
     lifts_free_nodes = mesh.ranks.any(!near_cut.empty() && !boundary.value.is_zero());
     make_grid();
+  }
+
+  template <int dim>
+  void Constraints<dim>::fix_whole_sides()
+  {
+    for (std::size_t first = 0; first < fixed_by.size(); first += mesh.n_nodes[0])
+      for (unsigned int side = 0; side < 2 * dim; ++side)
+      {
+        const std::size_t at = side % 2 * mesh.n_cells[side / 2];
+        if (boundary.natural_sides[side] || (side >= 2 && mesh.node_at(first)[side / 2] != at))
+          continue;
+        const Range nodes = side < 2 ? Range{at, at + 1} : Range{0, mesh.n_nodes[0]};
+        for (std::size_t i = nodes.begin; i < nodes.end; ++i)
+          fixed_by[first + i] |= 1U << side;
+      }
   }
 
   /// Each Dirichlet point on a whole face fixes the corner that it is next to.
@@ -98,20 +116,36 @@ namespace mlqs::detail
   }
 
   template <int dim>
+  bool Constraints<dim>::repeats_line_before(const Index &line) const
+  {
+    const std::size_t n = mesh.n_nodes[0];
+    if (line[1] < 2 || line[1] >= mesh.n_cells[1])
+      return false;
+    for (const std::size_t k : {line[2] - 1, line[2], line[2] + 1})
+      if (k < mesh.n_nodes[2])
+        if (const std::uint8_t *const first = &fixed_by[mesh.place({0, line[1] - 2, k})];
+            !std::equal(first, first + 3 * n, first + n))
+          return false;
+    return true;
+  }
+
+  template <int dim>
   std::vector<double> Constraints<dim>::restrict_to_grid(const Field &field) const
   {
-    std::vector<double> vector = zeros(grid.n_nodes());
+    std::vector<double> vector = mesh.zeros(grid.n_nodes());
     if (!field.empty())
-      for_each_free([&](std::size_t index, std::size_t place) { vector[index] = field[place]; });
+      for_each_free([&](std::size_t index, std::size_t place) { vector[index] = field[place]; },
+                    mesh.n_threads);
     return vector;
   }
 
   template <int dim>
   Field Constraints<dim>::extend(const double *vector, const Field &known) const
   {
-    Field field = zeros(mesh.field_size());
+    Field field = mesh.zeros(mesh.field_size());
     std::copy(known.begin(), known.end(), field.begin());
-    for_each_free([&](std::size_t index, std::size_t place) { field[place] += vector[index]; });
+    for_each_free([&](std::size_t index, std::size_t place) { field[place] += vector[index]; },
+                  mesh.n_threads);
     mesh.exchange(field);
     return field;
   }
@@ -128,7 +162,7 @@ namespace mlqs::detail
       return sides;
     };
 
-    Field values = zeros(mesh.field_size());
+    Field values = mesh.zeros(mesh.field_size());
     const Range own = mesh.places(mesh.own_planes);
     for (std::size_t place = own.begin; place < own.end; ++place)
       for (unsigned int side = 0, count = 0; is_fixed(place) && side < 2 * dim; ++side)

@@ -2,6 +2,7 @@
 
 #include "fem/quadrature.h"
 #include "grid/grid.h"
+#include "grid/line_loop.h"
 
 #include <cstdint>
 
@@ -39,13 +40,20 @@ namespace mlqs::detail
 
     /// Calls visit(index in the grid, place in a Field) for each free node of this rank.
     template <typename Visitor>
-    void for_each_free(const Visitor &visit) const
+    void for_each_free(const Visitor &visit, unsigned int n_threads = 1) const
     {
-      for (std::size_t line = 0; line < grid.n_lines(); ++line)
-        for (std::size_t i = 0, first = first_place(line); i < grid.nx; ++i)
-          if (is_free(first + i))
-            visit(line * grid.nx + i, first + i);
+      LineLoop(grid.n_lines(), grid.nx, n_threads, mesh.ranks)
+          .for_each(
+              [&](std::size_t line)
+              {
+                for (std::size_t i = 0, first = first_place(line); i < grid.nx; ++i)
+                  if (is_free(first + i))
+                    visit(line * grid.nx + i, first + i);
+              });
     }
+
+    /// The nodes around an inner line of the mesh are fixed as those around the line before are.
+    bool repeats_line_before(const Index &line) const;
 
     /// A vector over the grid, which is zero at nodes without an unknown.
     std::vector<double> restrict_to_grid(const Field &field) const;
@@ -67,6 +75,7 @@ namespace mlqs::detail
   private:
     static constexpr std::uint8_t outside = 1 << 7;
 
+    void fix_whole_sides();
     void note_dirichlet_points(const Index &row, const Points &points);
     void make_grid();
 

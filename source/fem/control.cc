@@ -59,6 +59,8 @@ namespace mlqs::detail
   {
     const auto find = [&](bool &varies)
     {
+      if (support.cells && control.region.is_constant() && !control.region.is_zero())
+        return quadrature.shape.supported_nodes();
       const Form form = [this](const Points &points, Integrand &integrand)
       { integrand.load[Integrand::value] = acts_at(points); };
       const Field moments = assembly.load(form, support, time).moments;

@@ -45,13 +45,17 @@ namespace mlqs::detail
         component *= scale;
 
       const unsigned int n_edges = outwards ? dim - 1 : dim;
+      std::array<Coordinates, 3> edges{};
+      for (unsigned int edge = 0; edge < n_edges; ++edge)
+        edges[edge] = simplex[edge + 1] - simplex[0];
       for (const QuadraturePoint &reference : simplex_rule(n_edges))
       {
-        QuadraturePoint point{simplex[0], reference.weight * size};
-        for (unsigned int edge = 0; edge < n_edges; ++edge)
-          for (unsigned int d = 0; d < dim; ++d)
-            point.unit[d] += reference.unit[edge] * (simplex[edge + 1][d] - simplex[0][d]);
-        visit(point, normal);
+        const Coordinates &unit = reference.unit;
+        const auto along = [&](unsigned int d) {
+          return simplex[0][d] + unit[0] * edges[0][d] + unit[1] * edges[1][d] +
+                 unit[2] * edges[2][d];
+        };
+        visit({{along(0), along(1), along(2)}, reference.weight * size}, normal);
       }
     }
 

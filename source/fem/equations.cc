@@ -1,6 +1,7 @@
 #include "fem/equations.h"
 
 #include "base/failures.h"
+#include "base/parallel.h"
 #include "fem/pieces.h"
 #include "fem/terms.h"
 
@@ -98,8 +99,12 @@ namespace mlqs::detail
     if ((step == 0 ? problem.time->initial_state : problem.boundary.value).is_zero())
       return;
     const auto known = unknowns.known(step);
-    for (const AssembledMatrix::FixedEntry &entry : matrix.fixed_entries)
-      result[entry.row] += factor * entry.value * (*known)[entry.place];
+    run_tasks(mesh.n_threads,
+              [&](unsigned int thread)
+              {
+                for (const AssembledMatrix::FixedEntry &entry : matrix.fixed_entries[thread])
+                  result[entry.row] += factor * entry.value * (*known)[entry.place];
+              });
     if (const auto columns = unknowns.constraints(step); step == 0 || columns->lifts_free_nodes)
       matrix.matrix->vmult_add(result.data(), columns->restrict_to_grid(*known).data(), factor,
                                mesh.n_threads);

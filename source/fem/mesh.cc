@@ -2,11 +2,11 @@
 
 #include "base/failures.h"
 #include "base/parallel.h"
+#include "factor/pages.h"
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <sys/mman.h>
 
 namespace mlqs::detail
 {
@@ -31,21 +31,6 @@ namespace mlqs::detail
       return determinants;
     }
   } // namespace
-
-  std::vector<double> zeros(std::size_t size)
-  {
-    std::vector<double> values;
-    values.reserve(size);
-#ifdef MADV_HUGEPAGE
-    constexpr std::size_t huge_page = 1 << 21;
-    void *start = values.data();
-    std::size_t bytes = size * sizeof(double);
-    if (std::align(huge_page, huge_page, start, bytes))
-      madvise(start, bytes / huge_page * huge_page, MADV_HUGEPAGE);
-#endif
-    values.resize(size);
-    return values;
-  }
 
   template <int dim>
   Mesh<dim>::Mesh(const Case::Mesh &description, const Ranks &ranks, unsigned int n_threads)
@@ -79,6 +64,16 @@ namespace mlqs::detail
       apply_mapping();
       check_orientation();
     }
+  }
+
+  template <int dim>
+  std::vector<double> Mesh<dim>::zeros(std::size_t size) const
+  {
+    std::vector<double> values;
+    values.reserve(size);
+    fault_in(values.data(), size * sizeof(double), n_threads);
+    values.resize(size);
+    return values;
   }
 
   template <int dim>

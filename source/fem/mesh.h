@@ -22,9 +22,6 @@ namespace mlqs::detail
   /// A value for each node that a Mesh stores.
   using Field = std::vector<double>;
 
-  /// Asks for huge pages: faulting in small ones takes longer than most passes over a field.
-  std::vector<double> zeros(std::size_t size);
-
   /**
    * A box of equal cells, whose nodes a mapping may move. The ranks share out its planes of nodes.
    * In two dimensions it is one plane of nodes and one layer of cells.
@@ -62,6 +59,9 @@ namespace mlqs::detail
     bool is_mapped() const { return description.mapping.has_value(); }
     std::size_t plane_size() const { return n_nodes[0] * n_nodes[1]; }
     std::size_t field_size() const { return plane_size() * stored_planes.size(); }
+
+    /// Shares among the threads the cost of fresh pages, which exceeds that of filling them.
+    std::vector<double> zeros(std::size_t size) const;
 
     /// The layers of cells between the stored planes.
     Range stored_layers() const

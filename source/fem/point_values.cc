@@ -2,6 +2,8 @@
 
 #include "base/parallel.h"
 
+#include <cstring>
+
 namespace mlqs::detail
 {
   namespace
@@ -19,6 +21,16 @@ namespace mlqs::detail
       for (std::size_t i = 0; i < n; ++i)
         result[i] = a[i] + b[i];
     }
+
+    MLQS_SIMD_CLONES bool has_nonzero(const double *values, std::size_t n)
+    {
+      constexpr std::size_t run = 256;
+      std::size_t count = 0;
+      for (std::size_t first = 0; first < n && count == 0; first += run)
+        for (std::size_t i = first; i < std::min(first + run, n); ++i)
+          count += values[i] != 0 ? 1 : 0;
+      return count > 0;
+    }
   } // namespace
 
   PointValues PointValues::expanded(std::size_t size) const
@@ -30,8 +42,7 @@ namespace mlqs::detail
 
   bool PointValues::any_nonzero() const
   {
-    return !is_zero() &&
-           (!array || std::any_of(data(), data() + n, [](double value) { return value != 0; }));
+    return !is_zero() && (!array || has_nonzero(data(), n));
   }
 
   double PointValues::smallest() const
@@ -68,6 +79,6 @@ namespace mlqs::detail
   bool operator==(const PointValues &a, const PointValues &b)
   {
     return a.scale == b.scale && a.n == b.n &&
-           (a.array == b.array || std::equal(a.data(), a.data() + a.n, b.data()));
+           (a.array == b.array || std::memcmp(a.data(), b.data(), a.n * sizeof(double)) == 0);
   }
 } // namespace mlqs::detail

@@ -44,12 +44,10 @@ namespace mlqs::detail
       for (std::size_t i = 0; wanted && i < n; ++i)
         result[i] = wanted[i] != 0 ? result[i] : 0;
 
-      // Zero times infinity is not a number.
-      double check = 0;
-#pragma omp simd reduction(+ : check)
+      std::size_t n_finite = 0;
       for (std::size_t i = 0; i < n; ++i)
-        check += 0 * result[i];
-      return check == 0;
+        n_finite += std::isfinite(result[i]) ? 1 : 0;
+      return n_finite == n;
     }
 
     /// For a point at which a formula is not finite, which is an error. But the flat boundary of a
@@ -65,6 +63,22 @@ namespace mlqs::detail
               std::isfinite(value))
             return value;
       formula.fail_at(from, points.time, sides);
+    }
+
+    template <int dim>
+    void interpolate_list(const Points &points,
+                          const double *field,
+                          unsigned int derivative,
+                          double *result)
+    {
+      for (std::size_t i = 0; i < points.size;)
+      {
+        std::array<double, 8> corners{};
+        for (unsigned int corner = 0; corner < 1U << dim; ++corner)
+          corners[corner] = field[points.corner_places[corner] + points.cells[i]];
+        for (const std::size_t end = points.end_of_cell(i); i < end; ++i)
+          result[i] = interpolate_corners(corners, dim, points.unit[i], derivative);
+      }
     }
 
     /// Goes from the lines of nodes to the Gauss points, one direction after another.
@@ -149,13 +163,8 @@ namespace mlqs::detail
     {
       if (!is_list())
         return interpolate_row(*this, field.data(), derivative, result);
-      std::array<double, 8> corners{};
-      for (std::size_t i = 0; i < size; ++i)
-      {
-        for (unsigned int corner = 0; corner < 1U << dimension; ++corner)
-          corners[corner] = field[corner_places[corner] + cells[i]];
-        result[i] = interpolate_corners(corners, dimension, unit[i], derivative);
-      }
+      (dimension == 3 ? interpolate_list<3> : interpolate_list<2>)(*this, field.data(), derivative,
+                                                                   result);
     };
     return PointValues::filled(size, fill);
   }

@@ -21,11 +21,16 @@ namespace mlqs::detail
     /// list. These are their own unit coordinates.
     std::vector<std::pair<std::size_t, Coordinates>> displaced;
 
-    void add(std::size_t cell, const QuadraturePoint &point, const Coordinates &normal = {})
+    void add(std::size_t cell, const QuadraturePoint &point)
     {
       cells.push_back(cell);
       unit.push_back(point.unit);
       weights.push_back(point.weight);
+    }
+
+    void add(std::size_t cell, const QuadraturePoint &point, const Coordinates &normal)
+    {
+      add(cell, point);
       normals.push_back(normal);
     }
   };
@@ -186,6 +191,10 @@ namespace mlqs::detail
   {
     List list;
     list.is_cut = true;
+    const std::size_t usual_size = shape.cut_cells(row).size() * (dim == 3 ? 200 : 25);
+    list.cells.reserve(usual_size);
+    list.unit.reserve(usual_size);
+    list.weights.reserve(usual_size);
     for (const CutCell<dim> &cut : shape.cut_cells(row))
     {
       cut.for_each_inner_point([&](const QuadraturePoint &point, const Coordinates &)

@@ -1,5 +1,7 @@
 #include "problem/formula_functions.h"
 
+#include "base/parallel.h"
+
 #include <cmath>
 #include <functional>
 
@@ -8,7 +10,7 @@ namespace mlqs::detail
   namespace
   {
     template <double (*function)(double)>
-    void unary(const RowValues *arguments, std::size_t n, double *results)
+    MLQS_SIMD_CLONES void unary(const RowValues *arguments, std::size_t n, double *results)
     {
       const double *a = arguments[0].each ? arguments[0].each : &arguments[0].for_all;
       for (std::size_t i = 0; i < n; ++i)
@@ -17,7 +19,7 @@ namespace mlqs::detail
 
     /// A loop for each kind of argument lets the compiler use SIMD.
     template <double (*function)(double, double)>
-    void binary(const RowValues *arguments, std::size_t n, double *results)
+    MLQS_SIMD_CLONES void binary(const RowValues *arguments, std::size_t n, double *results)
     {
       const RowValues a = arguments[0], b = arguments[1];
       if (a.each && b.each)
@@ -33,11 +35,14 @@ namespace mlqs::detail
         *results = function(a.for_all, b.for_all);
     }
 
-    void choose(const RowValues *arguments, std::size_t n, double *results)
+    MLQS_SIMD_CLONES void choose(const RowValues *arguments, std::size_t n, double *results)
     {
       const RowValues test = arguments[0], a = arguments[1], b = arguments[2];
+      // Two passes, since the compiler uses no SIMD for a choice among three kinds of argument.
       for (std::size_t i = 0; i < n; ++i)
-        results[i] = test[i] != 0 ? a[i] : b[i];
+        results[i] = b[i];
+      for (std::size_t i = 0; i < n; ++i)
+        results[i] = test[i] != 0 ? a[i] : results[i];
     }
 
     void keep_gaps(const RowValues *arguments, std::size_t n, double *results)
