@@ -323,7 +323,7 @@ namespace mlqs::detail
   template <int dim>
   AssembledLoad Assembly<dim>::load(const Form &form, const Support &support, double time) const
   {
-    AssembledLoad result{mesh.zeros(mesh.field_size())};
+    AssembledLoad result{mesh.zero_field()};
     const auto work = [&](unsigned int, Sweep &sweep, Range lines)
     {
       sweep.for_each_line(lines, [&](const Index &first)

@@ -1,6 +1,7 @@
 #include "fem/constraints.h"
 
 #include "fem/terms.h"
+#include "fem/zeros.h"
 
 namespace mlqs::detail
 {
@@ -132,7 +133,7 @@ namespace mlqs::detail
   template <int dim>
   std::vector<double> Constraints<dim>::restrict_to_grid(const Field &field) const
   {
-    std::vector<double> vector = mesh.zeros(grid.n_nodes());
+    std::vector<double> vector = zeros(grid.n_nodes(), mesh.n_threads);
     if (!field.empty())
       for_each_free([&](std::size_t index, std::size_t place) { vector[index] = field[place]; },
                     mesh.n_threads);
@@ -142,7 +143,7 @@ namespace mlqs::detail
   template <int dim>
   Field Constraints<dim>::extend(const double *vector, const Field &known) const
   {
-    Field field = mesh.zeros(mesh.field_size());
+    Field field = mesh.zero_field();
     std::copy(known.begin(), known.end(), field.begin());
     for_each_free([&](std::size_t index, std::size_t place) { field[place] += vector[index]; },
                   mesh.n_threads);
@@ -162,7 +163,7 @@ namespace mlqs::detail
       return sides;
     };
 
-    Field values = mesh.zeros(mesh.field_size());
+    Field values = mesh.zero_field();
     const Range own = mesh.places(mesh.own_planes);
     for (std::size_t place = own.begin; place < own.end; ++place)
       for (unsigned int side = 0, count = 0; is_fixed(place) && side < 2 * dim; ++side)

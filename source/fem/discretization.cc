@@ -114,9 +114,9 @@ namespace mlqs::detail
         if (problem.is_control)
         {
           result.adjoint = adjoint_field(step, solution);
-          result.control = mesh.zeros(mesh.field_size());
+          result.control = mesh.zero_field();
           if (is_nonsmooth(problem) && problem.control.n_amplitudes() == 0)
-            result.active_set = mesh.zeros(mesh.field_size());
+            result.active_set = mesh.zero_field();
           if (step > 0)
             control.set_nodal_fields({unknowns.time(step), solution, result.adjoint}, result);
           // With a final target alone, that is the state which is desired.

@@ -2,7 +2,7 @@
 
 #include "base/failures.h"
 #include "base/parallel.h"
-#include "factor/pages.h"
+#include "fem/zeros.h"
 
 #include <algorithm>
 #include <cmath>
@@ -67,13 +67,9 @@ namespace mlqs::detail
   }
 
   template <int dim>
-  std::vector<double> Mesh<dim>::zeros(std::size_t size) const
+  Field Mesh<dim>::zero_field() const
   {
-    std::vector<double> values;
-    values.reserve(size);
-    fault_in(values.data(), size * sizeof(double), n_threads);
-    values.resize(size);
-    return values;
+    return zeros(field_size(), n_threads);
   }
 
   template <int dim>
@@ -171,7 +167,7 @@ namespace mlqs::detail
     const Range planes = unit ? stored_layers() : stored_planes;
     const auto position = [&](const Index &index)
     { return unit ? point(index, *unit) : point(index); };
-    Field field = zeros(field_size());
+    Field field = zero_field();
     const auto sample_lines = [&](Range lines)
     {
       RowEvaluator evaluator(formula);

@@ -60,8 +60,7 @@ namespace mlqs::detail
     std::size_t plane_size() const { return n_nodes[0] * n_nodes[1]; }
     std::size_t field_size() const { return plane_size() * stored_planes.size(); }
 
-    /// Shares among the threads the cost of fresh pages, which exceeds that of filling them.
-    std::vector<double> zeros(std::size_t size) const;
+    Field zero_field() const;
 
     /// The layers of cells between the stored planes.
     Range stored_layers() const

@@ -2,6 +2,7 @@
 
 #include "base/failures.h"
 #include "base/text.h"
+#include "fem/zeros.h"
 #include "solve/state_solver.h"
 #include "solve/tangents.h"
 
@@ -202,10 +203,10 @@ namespace mlqs::detail
       const auto sums = points[index]->visit(0, adjoint, nullptr, kernel).sums;
       return {ranks.total(sums[0]), ranks.total(sums[1])};
     }
-    std::vector<double> control(adjoint, adjoint + n_nodes);
-    for (double &value : control)
-      value /= 2 * beta;
-    std::vector<double> product(n_nodes);
+    std::vector<double> control = zeros(n_nodes, n_threads);
+    for (std::size_t node = 0; node < n_nodes; ++node)
+      control[node] = adjoint[node] / (2 * beta);
+    std::vector<double> product = zeros(n_nodes, n_threads);
     steps[index].matrices.control_mass->vmult_add(product.data(), control.data(), 1, n_threads);
     return {dot(ranks, control, product), 0};
   }
@@ -220,7 +221,7 @@ namespace mlqs::detail
 
   Iterate FieldProblem::zero() const
   {
-    return {std::vector<double>(system.n_nodes()), std::vector<double>(system.n_nodes())};
+    return {zeros(system.n_nodes(), n_threads), zeros(system.n_nodes(), n_threads)};
   }
 
   PointTotals
