@@ -12,6 +12,7 @@ namespace mlqs::detail
 {
   namespace
   {
+    constexpr std::size_t first_chunk = huge_page / 2;
     constexpr std::size_t largest_chunk = 64 * huge_page;
 
     /// Above this, the last huge page wastes little, and a mapping costs little beside its use.
@@ -49,8 +50,7 @@ namespace mlqs::detail
     if (huge)
     {
       std::align(huge_page, bytes, address, mapped);
-      // A rest of more than half a huge page gets a whole one.
-      ask_for_huge_pages(address, bytes + huge_page / 2);
+      ask_for_huge_pages(address, bytes + (bytes > largest_small_amount ? huge_page - 1 : 0));
     }
     start = static_cast<std::byte *>(address);
   }
@@ -113,7 +113,9 @@ namespace mlqs::detail
   {
     if (chunks.empty() || used_of_last_chunk + bytes > chunks.back().size())
     {
-      chunks.emplace_back(std::max(chunk_size, bytes));
+      // Many arenas stay nearly empty, such as those of matrices with few different lines.
+      const std::size_t usual = chunks.empty() ? std::min(chunk_size, first_chunk) : chunk_size;
+      chunks.emplace_back(std::max(usual, bytes));
       used_of_last_chunk = 0;
     }
     void *const piece = chunks.back().data() + used_of_last_chunk;
