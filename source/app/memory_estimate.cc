@@ -5,6 +5,7 @@
 #include "base/text.h"
 #include "fem/discrete_problem.h"
 #include "precondition/plan.h"
+#include "stack/gathered_level.h"
 
 #include <algorithm>
 #include <cmath>
@@ -153,6 +154,32 @@ namespace mlqs::detail
       return bytes;
     }
 
+    /// Where control and observation may lie in different planes, each rank holds a whole coarse
+    /// level, with a cycle of its own.
+    double gathered_level_bytes(const Case &problem, const ProblemTraits &traits)
+    {
+      const Case::Objective &objective = problem.objective;
+      const auto has_end = [](const SideSet &sides) { return sides[4] || sides[5]; };
+      if (problem.dimension == 2 || traits.structure.equal_masses ||
+          !(problem.control.region.depends_on(2) || objective.observation_weight.depends_on(2) ||
+            has_end(problem.control.sides) || has_end(objective.sides) ||
+            !objective.sensors.empty()))
+        return 0;
+
+      std::size_t n_planes = traits.grid.nz;
+      while (n_planes > most_planes_to_turn)
+        n_planes = (n_planes + 1) / 2;
+      const Grid level(traits.grid.plane(), n_planes, {0, n_planes});
+      PlaneCycleSettings turned;
+      turned.normal = 1;
+      turned.order = 4;
+      // Three matrices, and the plane of one that is on its way.
+      const std::size_t matrices = 27 * sizeof(double) * level.nx * level.ny * (3 * n_planes + 2);
+      return static_cast<double>(matrices + plane_cycle_bytes(level, CycleKind::coupled,
+                                                              traits.structure.symmetric, true,
+                                                              turned));
+    }
+
     /// The right-hand sides, the solution and the output, beside the solver's own vectors.
     double vector_bytes(const Case &problem)
     {
@@ -180,11 +207,13 @@ namespace mlqs::detail
     // No machine has this much, and the plan's counts would overflow.
     if (n_nodes(problem) > 1e15)
       return own / n_ranks;
-    const PreconditionerPlan plan(foresee_traits(problem), problem.solver);
+    const ProblemTraits traits = foresee_traits(problem);
+    const PreconditionerPlan plan(traits, problem.solver);
     const double n_layers = problem.dimension == 3 ? problem.mesh.cells[2] + 1. : n_steps(problem);
     // A rank also holds a layer of each neighbour.
     const double share = std::min(1., 1. / n_ranks + 2 / n_layers);
-    return smallest_run + share * (own + plan.bytes() + plan.vector_bytes());
+    return smallest_run + share * (own + plan.bytes() + plan.vector_bytes()) +
+           (n_ranks > 1 ? gathered_level_bytes(problem, traits) : 0);
   }
 
   void refuse_if_too_large(const Case &problem, const Ranks &ranks)

@@ -4,6 +4,9 @@
 
 namespace mlqs::detail
 {
+  /// With more planes than this, the passes of the smoother do not reach from end to end.
+  constexpr std::size_t most_planes_to_turn = 6;
+
   /**
    * Solves a level of few planes by another cycle, whose planes lie across `settings.normal`. Every
    * rank gets the whole level, and does the same. This function and its result are collective.

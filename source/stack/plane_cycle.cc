@@ -36,9 +36,6 @@ namespace mlqs::detail
       return std::ldexp(1.0, -2 * static_cast<int>(sum_and_count[0] / (2 * sum_and_count[1] + 1)));
     }
 
-    /// With more planes than this, the passes of the smoother do not reach from end to end.
-    constexpr std::size_t most_planes_to_turn = 6;
-
     /// The settings for solve_turned(), if control and observation lie in different planes, and
     /// share those of another direction. Its axes are those of the levels.
     std::optional<PlaneCycleSettings>

@@ -89,6 +89,41 @@ namespace
                                   "solution");
   }
 
+  TEST_F(OnRanks, FewPlanesWithControlAndObservationApartHaveOneSolution)
+  {
+    expect_the_same_on_any_number({"Dimension = 3", "Mesh/Cells = 8, 7, 6", "Objective/Beta = 1e-8",
+                                   "Control/Region = z < 0.33",
+                                   "Objective/Observation weight = z > 0.67"},
+                                  "solution");
+  }
+
+  TEST_F(OnRanks, TheMemoryEstimateCountsTheLevelThatEachRankGathers)
+  {
+    const auto estimate = [this](const std::string &axis)
+    {
+      const std::string log = shell(command(2, {"Dimension = 3", "Mesh/Cells = 60, 60, 4",
+                                                "Control/Region = " + axis + " < 0.25"}) +
+                                    " --validate")
+                                  .out;
+      const std::string lead = "an estimated ";
+      return std::stod(log.substr(log.find(lead) + lead.size()));
+    };
+    EXPECT_GT(estimate("z"), estimate("x") + 10);
+  }
+
+  TEST_F(OnRanks, ASingularProblemEndsAllWithOneMessage)
+  {
+    std::vector<std::string> settings = in_3d;
+    settings.insert(settings.end(),
+                    {"Problem = forward", "Equation/Reaction = 1e-15",
+                     "Equation/Source = cos(pi*z) + 1e-4",
+                     "Boundary/Natural sides = left, right, bottom, top, front, back"});
+    const Outcome outcome = shell(command(3, settings));
+    EXPECT_TRUE(ends_with_status(outcome, 3, {"singular"}));
+    EXPECT_EQ(count_of("mlqs: error", outcome.err), 1) << outcome.err;
+    EXPECT_EQ(list("out").count("solution.pvtu"), 0);
+  }
+
   TEST_F(OnRanks, ASteadyCaseIn2DFromStandardInputRunsOnOneAndSaysSo)
   {
     const Outcome outcome = shell(command(2, {}, "-") + " < case.prm");
