@@ -87,6 +87,7 @@ namespace mlqs::testing
       // The wall is only four cells thick on the coarser mesh.
       for (const Entries &kind : Ring("1e-12", 3).kinds())
         expect_order(kind, 16, 1.65);
+      expect_order(Ring("1e-12", 3).kinds().front(), 32, 1.9);
     }
 
     TEST(Shapes, SecondOrderWithAMappingAnisotropyAndFlow)
