@@ -60,6 +60,9 @@ namespace mlqs::detail
     // The weaker the planes hold each other, the further an error spreads within one.
     settings.order = 1 + static_cast<unsigned int>(std::clamp(
                              std::log2(survey.anisotropy[settings.normal]) / 4, 0.0, 4.0));
+    // Along the penalty of a curved wall, order 1 is too coarse, the more so the finer the mesh.
+    if (survey.has_inner_walls)
+      settings.order = std::max(settings.order, 2U);
 
     if (*std::max_element(survey.peclet.begin(), survey.peclet.end()) > noticeable_flow)
     {

@@ -83,11 +83,14 @@ namespace mlqs::detail
     std::array<Histogram, 3> ratios;
     // The three cell Peclet numbers, and the number of nodes.
     std::array<double, 4> sums{};
+    bool has_idle_rows = false;
+    bool has_held_rows = false;
 
     const auto look_at = [&](const Moments &row)
     {
       const auto [weakest, strongest] =
           std::minmax({row.diffusion[0], row.diffusion[1], row.diffusion[2]});
+      has_idle_rows |= weakest == 0 && strongest == 0;
       if (!(strongest > 0))
         return;
       for (int axis = 0; axis < 3 && !stiffness.symmetric; ++axis)
@@ -95,7 +98,10 @@ namespace mlqs::detail
       ++sums[3];
       // A row that is held by a reaction, a penalty or a wall is easy whatever its diffusion.
       if (std::abs(row.reaction) > 0.1 * strongest)
+      {
+        has_held_rows = true;
         return;
+      }
       diffusions.add(weakest);
       diffusions.add(strongest);
       for (int axis = 0; axis < 3; ++axis)
@@ -116,6 +122,7 @@ namespace mlqs::detail
             look_at({stiffness.line(line) + i, grid.nx});
 
     const Ranks &ranks = *grid.ranks;
+    has_inner_walls = ranks.any(has_idle_rows) && ranks.any(has_held_rows);
     const double weak = diffusions.quantile(0.02, ranks);
     contrast = diffusions.quantile(0.9995, ranks) / weak;
     ranks.sum(sums.data(), sums.size());

@@ -24,6 +24,9 @@ namespace mlqs::detail
 
     /// For each axis: how many of its two sides have Dirichlet data.
     std::array<double, 3> n_walls{};
+
+    /// There are nodes without an unknown inside the grid, and rows that are held as by a wall.
+    bool has_inner_walls = false;
   };
 
   /// For each axis: how far the same planes across it hold the control and the observation, from 0

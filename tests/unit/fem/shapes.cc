@@ -87,7 +87,16 @@ namespace mlqs::testing
       // The wall is only four cells thick on the coarser mesh.
       for (const Entries &kind : Ring("1e-12", 3).kinds())
         expect_order(kind, 16, 1.65);
-      expect_order(Ring("1e-12", 3).kinds().front(), 32, 1.9);
+    }
+
+    TEST(Shapes, AFinerDirichletBallHasSecondOrderAndNeedsFewIterations)
+    {
+      const Entries ball = Ring("1e-12", 3).kinds().front();
+      const auto coarse = solve_case(ball + cells(32));
+      const auto fine = solve_case(ball + cells(64));
+      EXPECT_GT(std::log2(*coarse.state_error / *fine.state_error), 1.95);
+      EXPECT_GT(std::log2(*coarse.control_error / *fine.control_error), 1.9);
+      EXPECT_LE(fine.report.iterations, 17);
     }
 
     TEST(Shapes, SecondOrderWithAMappingAnisotropyAndFlow)
