@@ -92,6 +92,11 @@ namespace mlqs::detail
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
   }
 
+  inline PointVector cross(const PointVector &a, const PointVector &b)
+  {
+    return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
+  }
+
   inline PointVector operator*(const PointTensor &a, const PointVector &b)
   {
     return {dot(a[0], b), dot(a[1], b), dot(a[2], b)};

@@ -196,8 +196,11 @@ namespace mlqs::detail
     const PointValues reciprocal = pointwise([](double value) { return 1 / value; }, determinant);
     PointTensor inverse;
     for (unsigned int d = 0; d < dimension; ++d)
-      for (unsigned int e = 0; e < dimension; ++e)
-        inverse[d][e] = cofactors[d][e] * reciprocal;
+    {
+      inverse[d] = cofactors(d);
+      for (PointValues &entry : inverse[d])
+        entry = entry * reciprocal;
+    }
     return inverse;
   }
 } // namespace mlqs::detail

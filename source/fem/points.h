@@ -91,12 +91,18 @@ namespace mlqs::detail
     /// Row d is the gradient of unit coordinate d.
     PointTensor inverse_jacobian() const;
 
+    /// One such row times the determinant.
+    PointVector cofactors(unsigned int d) const
+    {
+      return cross(tangents[(d + 1) % 3], tangents[(d + 2) % 3]);
+    }
+
     /// The coordinates, in runs of equal length that formulas take at once, and their storage.
     std::vector<PointRow> lines;
     PointVector coordinates;
 
-    /// Row d is the gradient of unit coordinate d times the determinant.
-    PointTensor cofactors;
+    /// Row d is the derivative of the position by unit coordinate d.
+    PointTensor tangents;
     PointValues determinant;
 
     /// Where the corners of the row's first cell stand in a Field.

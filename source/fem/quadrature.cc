@@ -51,11 +51,6 @@ namespace mlqs::detail
                                      values[i] = function(i);
                                  });
     }
-
-    PointVector cross(const PointVector &a, const PointVector &b)
-    {
-      return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
-    }
   } // namespace
 
   template <int dim>
@@ -108,8 +103,7 @@ namespace mlqs::detail
     for (unsigned int corner = 0; corner < mesh.n_corners; ++corner)
       points.corner_places[corner] = mesh.place(corner_of(row, corner));
 
-    // Row d is the derivative of the position by unit coordinate d.
-    PointTensor tangents;
+    PointTensor &tangents = points.tangents;
     tangents[2][2] = 1;
     for (unsigned int d = 0; d < dim; ++d)
     {
@@ -120,9 +114,7 @@ namespace mlqs::detail
       for (unsigned int e = 0; e < dim; ++e)
         tangents[d][e] = points.interpolate(mesh.mapped[e], d);
     }
-    for (unsigned int d = 0; d < dim; ++d)
-      points.cofactors[d] = cross(tangents[(d + 1) % 3], tangents[(d + 2) % 3]);
-    points.determinant = dot(tangents[0], points.cofactors[0]);
+    points.determinant = dot(tangents[0], points.cofactors(0));
     points.measure = mesh.orientation * points.determinant;
   }
 
@@ -275,8 +267,9 @@ namespace mlqs::detail
       {
         const PointValues normal =
             tabulate(size, [&](std::size_t i) { return list.normals[i][d]; });
+        const PointVector cofactors = points.cofactors(d);
         for (unsigned int e = 0; e < dim; ++e)
-          area[e] += mesh.orientation * normal * points.cofactors[d][e];
+          area[e] += mesh.orientation * normal * cofactors[e];
       }
       points.measure = pointwise([](double square) { return std::sqrt(square); }, dot(area, area));
       for (unsigned int d = 0; d < dim; ++d)
