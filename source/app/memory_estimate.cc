@@ -173,11 +173,16 @@ namespace mlqs::detail
       PlaneCycleSettings turned;
       turned.normal = 1;
       turned.order = 4;
-      // Three matrices, and the plane of one that is on its way.
-      const std::size_t matrices = 27 * sizeof(double) * level.nx * level.ny * (3 * n_planes + 2);
-      return static_cast<double>(matrices + plane_cycle_bytes(level, CycleKind::coupled,
-                                                              traits.structure.symmetric, true,
-                                                              turned));
+      Variation all = stiffness_variation(problem);
+      all.add(problem.control.region);
+      all.add(objective.observation_weight);
+      const bool lines_differ = all.along_y || is_nonsmooth(problem);
+      // Three matrices, and the copies of a plane that is on its way.
+      const std::size_t n_lines = 3 * n_planes * (lines_differ ? level.ny : 3) + 2 * level.ny;
+      return static_cast<double>(n_lines * 27 * level.nx * sizeof(double) +
+                                 plane_cycle_bytes(level, CycleKind::coupled,
+                                                   traits.structure.symmetric, lines_differ,
+                                                   turned));
     }
 
     /// The right-hand sides, the solution and the output, beside the solver's own vectors.

@@ -101,10 +101,11 @@ namespace
   {
     const auto estimate = [this](const std::string &axis)
     {
-      const std::string log = shell(command(2, {"Dimension = 3", "Mesh/Cells = 60, 60, 4",
-                                                "Control/Region = " + axis + " < 0.25"}) +
-                                    " --validate")
-                                  .out;
+      const std::string log =
+          shell(command(2, {"Dimension = 3", "Mesh/Cells = 60, 60, 4", "Equation/Diffusion = 1 + y",
+                            "Control/Region = " + axis + " < 0.25"}) +
+                " --validate")
+              .out;
       const std::string lead = "an estimated ";
       return std::stod(log.substr(log.find(lead) + lead.size()));
     };
