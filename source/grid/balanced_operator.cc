@@ -1,21 +1,10 @@
 #include "grid/balanced_operator.h"
 
-#include "grid/line_product.h"
-
 #include <algorithm>
 #include <cmath>
 
 namespace mlqs::detail
 {
-  namespace
-  {
-    MLQS_SIMD_CLONES void subtract_from(const double *minuend, double *numbers, std::size_t size)
-    {
-#pragma omp simd
-      for (std::size_t i = 0; i < size; ++i)
-        numbers[i] = minuend[i] - numbers[i];
-    }
-  } // namespace
 
   BalancedOperator::BalancedOperator(SystemMatrices system, double s, unsigned int n_threads)
       : matrices(std::move(system))
@@ -121,40 +110,30 @@ namespace mlqs::detail
     }
   }
 
-  void BalancedOperator::multiply_block(std::size_t step,
-                                        std::size_t line,
-                                        bool magnitudes,
-                                        double *result) const
+  void BalancedOperator::add_block(LineSum &sum, std::size_t step) const
   {
     const StepMatrices &block = steps[step].block;
-    multiply_blocks(grid, line,
-                    {block.stiffness->line(line), steps[step].transposed->line(line),
-                     block.observation_mass->line(line), block.control_mass->line(line), s},
-                    *neighbours[step][1], magnitudes, result);
+    const LineNeighbours &own = *neighbours[step][1];
+    if (n_fields() == 1)
+      return sum.add(own, 0, {{block.stiffness.get(), 0, 1}});
+    sum.add(own, 0, {{block.stiffness.get(), 0, 1}, {block.observation_mass.get(), 1, s}});
+    sum.add(own, 1, {{steps[step].transposed, 1, 1}, {block.control_mass.get(), 0, -s}});
   }
 
   void BalancedOperator::multiply_line(std::size_t line, double *result, bool magnitudes) const
   {
     const std::size_t k = line / grid.n_lines();
-    const std::size_t j = line % grid.n_lines();
-    const auto &[block, transposed, from_before, from_after] = steps[k];
-    if (n_fields() == 1)
-    {
-      std::fill_n(result, grid.nx, 0.0);
-      return add_field_product(*block.stiffness, j, *neighbours[k][1], 0, 0, 1, 1, magnitudes,
-                               result);
-    }
-
-    multiply_block(k, j, magnitudes, result);
-    if (from_before)
-      add_field_product(*from_before, j, *neighbours[k][0], 0, 0, 2, -1, magnitudes, result);
-    if (from_after)
-      add_field_product(*from_after, j, *neighbours[k][2], 1, 1, 2, -1, magnitudes, result);
-    if (const SharedMatrix &mass = matrices.steps[k].observation_before; mass && from_before)
-      add_field_product(*mass, j, *neighbours[k][0], 0, 1, 2, s, magnitudes, result);
+    LineSum sum(grid, line % grid.n_lines(), n_fields(), magnitudes);
+    add_block(sum, k);
+    if (steps[k].from_before)
+      sum.add(*neighbours[k][0], 0,
+              {{steps[k].from_before, 0, -1}, {matrices.steps[k].observation_before.get(), 1, s}});
+    if (steps[k].from_after)
+      sum.add(*neighbours[k][2], 1, {{steps[k].from_after, 1, -1}});
     if (k + 1 < n_steps() && matrices.steps[k + 1].observation_before)
-      add_field_product(matrices.steps[k + 1].observation_before->transposed(), j,
-                        *neighbours[k][2], 0, 1, 2, s, magnitudes, result);
+      sum.add(*neighbours[k][2], 0,
+              {{&matrices.steps[k + 1].observation_before->transposed(), 1, s}});
+    sum.write(result);
 
     for (auto reading = std::partition_point(readings.begin(), readings.end(),
                                              [line](const Reading &r) { return r.line < line; });
@@ -215,20 +194,14 @@ namespace mlqs::detail
         .for_each(
             [&](std::size_t j)
             {
-              double *const line = result + j * n;
+              LineSum sum(grid, j, 2);
               if (own)
-              {
-                multiply_block(step, j, false, line);
-                subtract_from(data + j * n, line, n);
-              }
-              else
-                std::copy_n(data + j * n, n, line);
+                add_block(sum, step);
               if (before)
-                add_field_product(*steps[step].from_before, j, *neighbours[step][0], 0, 0, 2, 1,
-                                  false, line);
+                sum.add(*neighbours[step][0], 0, {{steps[step].from_before, 0, -1}});
               if (after)
-                add_field_product(*steps[step].from_after, j, *neighbours[step][2], 1, 1, 2, 1,
-                                  false, line);
+                sum.add(*neighbours[step][2], 1, {{steps[step].from_after, 1, -1}});
+              sum.write(result + j * n, data + j * n, -1);
             });
   }
 } // namespace mlqs::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "grid/line_loop.h"
+#include "grid/line_sum.h"
 #include "grid/system_matrices.h"
 
 #include <array>
@@ -92,7 +93,7 @@ namespace mlqs::detail
     };
 
     void sort_readings();
-    void multiply_block(std::size_t step, std::size_t line, bool magnitudes, double *result) const;
+    void add_block(LineSum &sum, std::size_t step) const;
 
     /// What look_at() last found before and after an own step; null at the ends of time.
     const double *step_before(std::size_t step) const;

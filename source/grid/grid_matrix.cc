@@ -1,7 +1,7 @@
 #include "grid/grid_matrix.h"
 
 #include "grid/line_loop.h"
-#include "grid/line_product.h"
+#include "grid/line_sum.h"
 
 #include <algorithm>
 #include <cmath>
@@ -30,6 +30,36 @@ namespace mlqs::detail
           return false;
       return true;
     }
+
+    /// Runs begin and end at multiples of the widest SIMD register, so that no loop has a
+    /// remainder.
+    MLQS_SIMD_CLONES std::vector<Range> find_even_runs(const Grid &grid, const double *coefficients)
+    {
+      constexpr std::size_t width = 8;
+      const auto repeat = [&](std::size_t first, std::size_t model)
+      {
+        long n_different = 0;
+        for (std::size_t place = 0; place < grid.stencil_size() && n_different == 0; ++place)
+        {
+          const double *const numbers = coefficients + place * grid.nx;
+#pragma omp simd reduction(+ : n_different)
+          for (std::size_t i = 0; i < width; ++i)
+            n_different += numbers[first + i] != numbers[model];
+        }
+        return n_different == 0;
+      };
+
+      std::vector<Range> runs;
+      for (Range run; run.begin + width <= grid.nx;)
+      {
+        while (run.end + width <= grid.nx && repeat(run.end, run.begin))
+          run.end += width;
+        if (run.size() > width)
+          runs.push_back(run);
+        run.begin = run.end = std::max(run.end, run.begin + width);
+      }
+      return runs;
+    }
   } // namespace
 
   GridMatrix::Writer::Writer(GridMatrix &matrix, std::size_t n_lines)
@@ -53,12 +83,14 @@ namespace mlqs::detail
             ? matrix.zeros.data()
             : static_cast<double *>(std::memcpy(storage->allocate(size * sizeof(double)),
                                                 coefficients, size * sizeof(double)));
+    matrix.runs[line] = find_even_runs(matrix.grid, coefficients);
     repeat(line, line);
   }
 
   void GridMatrix::Writer::repeat(std::size_t line, std::size_t earlier_line)
   {
     matrix.lines[line] = matrix.lines[earlier_line];
+    matrix.runs[line] = matrix.runs[earlier_line];
     written = {line == written.end ? written.begin : line, line + 1};
   }
 
@@ -67,6 +99,7 @@ namespace mlqs::detail
       , symmetric(symmetric)
       , zeros(line_size())
       , lines(grid.n_lines(), zeros.data())
+      , runs(grid.n_lines())
   {
   }
 
@@ -94,14 +127,6 @@ namespace mlqs::detail
         lines.begin(), lines.end(), [this](const double *line) { return line != zeros.data(); }));
   }
 
-  void GridMatrix::add_line_product(std::size_t index,
-                                    const LineNeighbours &source,
-                                    double factor,
-                                    double *result) const
-  {
-    add_field_product(*this, index, source, 0, 0, 1, factor, false, result);
-  }
-
   void GridMatrix::vmult_add(double *result,
                              const double *source,
                              double factor,
@@ -110,8 +135,13 @@ namespace mlqs::detail
     LineNeighbours neighbours(grid, 1);
     neighbours.look_at(source);
     LineLoop(lines.size(), grid.nx, n_threads, *grid.ranks)
-        .for_each([&](std::size_t index)
-                  { add_line_product(index, neighbours, factor, result + index * grid.nx); });
+        .for_each(
+            [&](std::size_t index)
+            {
+              LineSum sum(grid, index, 1);
+              sum.add(neighbours, 0, {{this, 0, factor}});
+              sum.write(result + index * grid.nx, result + index * grid.nx);
+            });
   }
 
   void GridMatrix::vmult(double *result, const double *source, unsigned int n_threads) const

@@ -52,6 +52,9 @@ namespace mlqs::detail
     /// The coefficient of node i towards a place is at [place * nx + i].
     const double *line(std::size_t index) const { return lines[index]; }
 
+    /// Stretches of a line on which all nodes have the same stencil. Short ones are left out.
+    const std::vector<Range> &even_runs(std::size_t index) const { return runs[index]; }
+
     bool is_zero(std::size_t index) const { return lines[index] == zeros.data(); }
 
     /// Collective.
@@ -86,12 +89,6 @@ namespace mlqs::detail
     /// result = matrix * source. Collective.
     void vmult(double *result, const double *source, unsigned int n_threads = 1) const;
 
-    /// Adds factor times the rows of one line to `result`, which is that line of a vector.
-    void add_line_product(std::size_t index,
-                          const LineNeighbours &source,
-                          double factor,
-                          double *result) const;
-
     /// Is computed at the first call, which is collective, and then kept.
     const GridMatrix &transposed() const;
 
@@ -105,6 +102,7 @@ namespace mlqs::detail
 
     std::vector<double> zeros;
     std::vector<const double *> lines;
+    std::vector<std::vector<Range>> runs;
     std::list<Arena> arenas;
     std::mutex arenas_mutex;
     mutable std::once_flag transposing;
