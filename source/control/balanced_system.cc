@@ -32,6 +32,35 @@ namespace mlqs::detail
       return {first, second};
     }
 
+    /// line = factor * (first, s * second), less what it holds if `subtract`. `second` may be null.
+    MLQS_SIMD_CLONES void balance_line(const double *first,
+                                       const double *second,
+                                       std::size_t n,
+                                       double factor,
+                                       double s,
+                                       bool subtract,
+                                       double *line)
+    {
+      const auto fill = [=](const auto &old)
+      {
+        if (second)
+#pragma omp simd
+          for (std::size_t i = 0; i < n; ++i)
+          {
+            line[2 * i] = factor * first[i] - old(2 * i);
+            line[2 * i + 1] = factor * second[i] * s - old(2 * i + 1);
+          }
+        else
+#pragma omp simd
+          for (std::size_t i = 0; i < n; ++i)
+            line[i] = factor * first[i] - old(i);
+      };
+      if (subtract)
+        fill([line](std::size_t i) { return line[i]; });
+      else
+        fill([](std::size_t) { return 0.; });
+    }
+
     double sum_of_squares(const double *numbers, std::size_t size)
     {
       return dot(numbers, numbers, size);
@@ -41,7 +70,7 @@ namespace mlqs::detail
     double *line_buffer(std::size_t size)
     {
       thread_local std::vector<double> buffer;
-      buffer.assign(size, 0);
+      buffer.resize(size);
       return buffer.data();
     }
   } // namespace
@@ -59,7 +88,7 @@ namespace mlqs::detail
                          [&](std::size_t j, std::valarray<double> &sums)
                          {
                            double *const line = line_buffer(line_size());
-                           add_fields(j, load, target, 0, line);
+                           write_fields(j, load, target, false, line);
                            sums[0] += measure(line, line_size());
                          })[0];
     };
@@ -77,28 +106,18 @@ namespace mlqs::detail
     }
   }
 
-  void BalancedSystem::add_fields(
-      std::size_t j, const double *first, const double *second, double kept, double *line) const
+  void BalancedSystem::write_fields(
+      std::size_t j, const double *first, const double *second, bool subtract, double *line) const
   {
     const std::size_t nx = matrix.grid.nx;
-    const double factor = scale;
-    const double s = matrix.s;
-    if (matrix.n_fields() == 1)
-      for (std::size_t i = 0; i < nx; ++i)
-        line[i] = factor * first[j * nx + i] + (kept != 0 ? kept * line[i] : 0);
-    else
-      for (std::size_t i = 0; i < nx; ++i)
-      {
-        line[2 * i] = factor * first[j * nx + i] + (kept != 0 ? kept * line[2 * i] : 0);
-        line[2 * i + 1] =
-            factor * second[j * nx + i] * s + (kept != 0 ? kept * line[2 * i + 1] : 0);
-      }
+    balance_line(first + j * nx, matrix.n_fields() == 2 ? second + j * nx : nullptr, nx, scale,
+                 matrix.s, subtract, line);
   }
 
   void BalancedSystem::right_hand_side(double *result) const
   {
     lines().for_each([&](std::size_t j)
-                     { add_fields(j, load, target, 0, result + j * line_size()); });
+                     { write_fields(j, load, target, false, result + j * line_size()); });
   }
 
   double BalancedSystem::residual(const double *solution, double *result) const
@@ -108,7 +127,7 @@ namespace mlqs::detail
     {
       double *const line = result + j * line_size();
       matrix.multiply_line(j, line);
-      add_fields(j, load, target, -1, line);
+      write_fields(j, load, target, true, line);
       sums[0] += sum_of_squares(line, line_size());
     };
     const double norm = std::sqrt(lines().sum(1, add_line)[0]);
@@ -147,7 +166,7 @@ namespace mlqs::detail
     if (!std::isnormal(scale * lines().sum(1, add_line)[0]))
       return false;
     lines().for_each([&](std::size_t j)
-                     { add_fields(j, state, adjoint, 0, solution + j * line_size()); });
+                     { write_fields(j, state, adjoint, false, solution + j * line_size()); });
     return true;
   }
 
@@ -163,6 +182,7 @@ namespace mlqs::detail
         double *const line = (field == 0 ? state : adjoint) + j * nx;
         const double unscale = 1 / scale;
         const double unbalance = field == 0 ? 1 : 1 / matrix.s;
+#pragma omp simd
         for (std::size_t i = 0; i < nx; ++i)
           line[i] = source[stride * i] * unbalance * unscale;
         sums[0] += sum_of_magnitudes(line, nx);

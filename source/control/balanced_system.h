@@ -42,9 +42,13 @@ namespace mlqs::detail
     bool export_solution(const double *solution, double *state, double *adjoint) const;
 
   private:
-    /// line = `kept` times itself, plus line j of the two fields, scaled and balanced.
-    void add_fields(
-        std::size_t j, const double *first, const double *second, double kept, double *line) const;
+    /// Writes line j of the two fields, scaled and balanced; with `subtract`, less what `line`
+    /// held.
+    void write_fields(std::size_t j,
+                      const double *first,
+                      const double *second,
+                      bool subtract,
+                      double *line) const;
 
     const double *load;
     const double *target;

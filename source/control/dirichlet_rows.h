@@ -21,8 +21,7 @@ namespace mlqs::detail
     void restore(const std::vector<double> &values, double *state) const;
 
   private:
-    SharedMatrix without_their_columns(const SharedMatrix &matrix,
-                                       const std::vector<double> &indicator) const;
+    SharedMatrix without_their_columns(const SharedMatrix &matrix, const double *indicator) const;
 
     StepMatrices given;
     std::vector<std::size_t> nodes;

@@ -31,6 +31,20 @@ namespace mlqs::detail
       return true;
     }
 
+    /// The line and its neighbours before it are stored where those of the line before are.
+    bool repeats_its_surroundings(const GridMatrix &matrix, std::size_t line)
+    {
+      const std::size_t ny = matrix.grid.ny;
+      const auto are_shared = [&](std::size_t first, std::size_t last)
+      {
+        while (first < last && matrix.line(first) == matrix.line(last))
+          ++first;
+        return first == last;
+      };
+      return line % ny >= 2 && line % ny + 1 < ny && are_shared(line - 2, line) &&
+             (line < ny || are_shared(line - ny - 2, line - ny + 1));
+    }
+
     /// Runs begin and end at multiples of the widest SIMD register, so that no loop has a
     /// remainder.
     MLQS_SIMD_CLONES std::vector<Range> find_even_runs(const Grid &grid, const double *coefficients)
@@ -73,16 +87,18 @@ namespace mlqs::detail
   {
     const std::size_t size = matrix.line_size();
     const auto equals = [&](const double *other)
-    { return std::equal(other, other + size, coefficients); };
+    { return std::memcmp(other, coefficients, size * sizeof(double)) == 0; };
     for (const std::size_t nearby : {line - 1, line - matrix.grid.ny})
       if (written.contains(nearby) && equals(matrix.lines[nearby]))
         return repeat(line, nearby);
 
+    // The bits of -0 are not those of 0.
+    const bool is_zero = equals(matrix.zeros.data()) ||
+                         std::equal(coefficients, coefficients + size, matrix.zeros.data());
     matrix.lines[line] =
-        equals(matrix.zeros.data())
-            ? matrix.zeros.data()
-            : static_cast<double *>(std::memcpy(storage->allocate(size * sizeof(double)),
-                                                coefficients, size * sizeof(double)));
+        is_zero ? matrix.zeros.data()
+                : static_cast<double *>(std::memcpy(storage->allocate(size * sizeof(double)),
+                                                    coefficients, size * sizeof(double)));
     matrix.runs[line] = find_even_runs(matrix.grid, coefficients);
     repeat(line, line);
   }
@@ -107,7 +123,8 @@ namespace mlqs::detail
   {
     bool agrees = true;
     for (std::size_t line = 0; line < lines.size() && agrees; ++line)
-      for (std::size_t place = 0; place < grid.place(0, 0); ++place)
+      for (std::size_t place = 0;
+           place < grid.place(0, 0) && !repeats_its_surroundings(*this, line); ++place)
         agrees = agrees && is_symmetric(*this, line, place);
     if (grid.ranks->any(!agrees))
       return false;

@@ -59,7 +59,7 @@ namespace mlqs::detail
   MLQS_SIMD_CLONES double dot(const double *a, const double *b, std::size_t size)
   {
     double sum = 0;
-#pragma omp simd reduction(+ : sum) simdlen(16)
+#pragma omp simd reduction(+ : sum) simdlen(32)
     for (std::size_t i = 0; i < size; ++i)
       sum += a[i] * b[i];
     return sum;
@@ -68,6 +68,7 @@ namespace mlqs::detail
   MLQS_SIMD_CLONES void
   add_multiple(double *sum, double factor, const double *term, std::size_t size)
   {
+#pragma omp simd
     for (std::size_t i = 0; i < size; ++i)
       sum[i] += factor * term[i];
   }

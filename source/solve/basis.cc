@@ -1,6 +1,7 @@
 #include "solve/basis.h"
 
 #include "base/parallel.h"
+#include "grid/line_loop.h"
 #include "solve/case_solver.h"
 
 #include <cmath>
@@ -13,14 +14,6 @@ namespace mlqs::detail
     constexpr std::size_t block_size = 256;
     constexpr std::size_t vectors_at_once = 16;
 
-    MLQS_SIMD_CLONES double block_dot(const double *a, const double *b, std::size_t size)
-    {
-      double sum = 0;
-#pragma omp simd reduction(+ : sum) simdlen(32)
-      for (std::size_t i = 0; i < size; ++i)
-        sum += a[i] * b[i];
-      return sum;
-    }
   } // namespace
 
   bool Basis::extend(std::vector<double> vector, double tolerance)
@@ -78,7 +71,7 @@ namespace mlqs::detail
           continue;
         for (std::size_t i = 0; i < part.size(); ++i)
           for (std::size_t j = 0; j < vectors.size(); ++j)
-            sums(i, j) += block_dot(&columns[part.begin + i][first], &vectors[j][first], length);
+            sums(i, j) += dot(&columns[part.begin + i][first], &vectors[j][first], length);
       }
       for (std::size_t j = 0; j < vectors.size(); ++j)
         std::copy_n(&sums(0, j), part.size(), &result(part.begin, j));

@@ -1,6 +1,7 @@
 #include "solve/newton.h"
 
 #include "base/text.h"
+#include "grid/line_loop.h"
 #include "problem/control_law.h"
 #include "solve/barrier.h"
 #include "solve/reporting.h"
@@ -24,12 +25,6 @@ namespace mlqs::detail
 
     /// With a larger error than this, a solution at round-off's floor is not accepted.
     constexpr double largest_useful_error = 1e-2;
-
-    void add_scaled(std::vector<double> &vector, double factor, const std::vector<double> &other)
-    {
-      for (std::size_t i = 0; i < vector.size(); ++i)
-        vector[i] += factor * other[i];
-    }
 
     class Newton
     {
@@ -259,8 +254,8 @@ namespace mlqs::detail
       /// Moves the iterate, and estimates the relative error of u and f that is left.
       void advance(double tolerance, const std::string &kind)
       {
-        add_scaled(iterate.state, last.length, step.state);
-        add_scaled(iterate.adjoint, last.length, step.adjoint);
+        add_multiple(iterate.state.data(), last.length, step.state.data(), step.state.size());
+        add_multiple(iterate.adjoint.data(), last.length, step.adjoint.data(), step.adjoint.size());
         const double moved = problem.norm(step.state);
         state_change =
             moved > 0 ? moved / std::max({moved, problem.norm(iterate.state), problem.least_norm()})
