@@ -15,6 +15,48 @@ namespace mlqs::detail
     /// A thread sweeps over at least this many steps: between threads, the smoother is Jacobi's.
     constexpr std::size_t steps_worth_a_thread = 2;
 
+    /// Some nodes have control but no observation, and others the reverse.
+    bool regions_lie_apart(const StepMatrices &step)
+    {
+      std::array<bool, 2> is_found{};
+      for (std::size_t node = 0;
+           step.control_mass != step.observation_mass && node < step.stiffness->grid.n_nodes();
+           ++node)
+        if (const bool is_controlled = step.control_mass->diagonal(node) != 0;
+            is_controlled != (step.observation_mass->diagonal(node) != 0))
+          is_found[is_controlled ? 0 : 1] = true;
+      return is_found[0] && is_found[1];
+    }
+
+    /// Adds to the u and the mu of each node these multiples of the term's.
+    MLQS_SIMD_CLONES void
+    add_by_field(double *sum, std::array<double, 2> factors, const double *term, std::size_t size)
+    {
+#pragma omp simd
+      for (std::size_t i = 0; i < size; i += 2)
+      {
+        sum[i] += factors[0] * term[i];
+        sum[i + 1] += factors[1] * term[i + 1];
+      }
+    }
+
+    /// u belongs to the end of a step, and is linear in between. The sweep backwards finds mu from
+    /// u, so a constant will do for it. `before` may be null for zero.
+    MLQS_SIMD_CLONES void interpolate(
+        const double *before, const double *here, double *first, double *second, std::size_t size)
+    {
+      const double share_before = before ? 0.5 : 0;
+      before = before ? before : here;
+#pragma omp simd
+      for (std::size_t i = 0; i < size; i += 2)
+      {
+        first[i] += 0.5 * here[i] + share_before * before[i];
+        first[i + 1] += here[i + 1];
+        second[i] += here[i];
+        second[i + 1] += here[i + 1];
+      }
+    }
+
     class TimeLevel
     {
     public:
@@ -31,14 +73,18 @@ namespace mlqs::detail
           , halo(system->matrices.step_ranks->connect(
                 own, system->matrices.n_steps, size * sizeof(double)))
           , vectors(is_finest ? 0 : 2 * system->size())
-          , spare_steps(3 * n_parts * size)
+          , spare_steps(4 * n_parts * size)
           , b(vectors.data())
           , x(vectors.data() + (is_finest ? 0 : system->size()))
       {
-        // With one step a rank, a sweep is a Jacobi step, which smooths only if it is damped.
-        const std::size_t n_steps = system->matrices.n_steps;
-        damping = n_steps > 1 && n_steps < 2 * system->matrices.step_ranks->size() ? 0.6 : 1;
         invert_steps(settings);
+        const std::size_t n_steps = system->matrices.n_steps;
+        // With one step a rank, a sweep is a Jacobi step, which smooths only if it is damped.
+        if (n_steps > 1 && n_steps < 2 * system->matrices.step_ranks->size())
+          damping = 0.6;
+        // Short parts occur on coarse levels, where their ends matter little.
+        const std::size_t n_all_parts = system->matrices.step_ranks->size() * settings.n_threads;
+        n_lead_steps = n_all_parts > 1 ? std::min<std::size_t>(n_steps / n_all_parts / 8, 2) : 0;
       }
 
       void smooth_before()
@@ -55,42 +101,40 @@ namespace mlqs::detail
 
       void solve_coarsest() { smooth_before(); }
 
+      /// The state equations of a pair of steps are added. The adjoint equations, which the sweep
+      /// forwards leaves unmet, are weighted as u is interpolated: half of a pair's first step goes
+      /// to the pair before.
       void restrict_residual(TimeLevel &coarser)
       {
         // The first step may be the second of a pair that the rank before holds.
         copy_neighbours();
-        double *const for_rank_before = work(0);
         if (own.begin % 2 == 1 && !own.empty())
-          defect(0, before_part(0), own.size() > 1 ? step(1) : after_part(n_parts - 1),
-                 for_rank_before);
+          defect(0, work(0));
+        halo->exchange(work(0), work(0), coarser.before_part(0), coarser.after_part(0));
+
         double *const sums = coarser.vectors.data();
-        const auto restrict_to = [&](std::size_t joined, double *space)
-        {
-          const std::size_t first = 2 * (coarser.own.begin + joined) - own.begin;
-          for (std::size_t k = first; k < std::min(first + 2, own.size()); ++k)
-          {
-            double *const sum = sums + joined * size;
-            defect(k, k > 0 ? step(k - 1) : before_part(0),
-                   k + 1 < own.size() ? step(k + 1) : after_part(n_parts - 1),
-                   k == first ? sum : space);
-            if (k > first)
-              add_multiple(sum, 1, space, size);
-          }
+        const auto pairs_of = [&](std::size_t part) {
+          return Range{0, coarser.own.size()}.part(part, n_parts);
         };
-        halo->exchange(for_rank_before, for_rank_before, coarser.before_part(0),
-                       coarser.after_part(0));
         run_tasks(n_parts,
                   [&](unsigned int part)
                   {
-                    const Range joined = Range{0, coarser.own.size()}.part(part, n_parts);
-                    for (std::size_t j = joined.begin; j < joined.end; ++j)
-                      restrict_to(j, work(part));
+                    const Range pairs = pairs_of(part);
+                    std::fill_n(spill(part), size, 0.);
+                    for (std::size_t j = pairs.begin; j < pairs.end; ++j)
+                      restrict_pair(2 * (coarser.own.begin + j) - own.begin, sums + j * size,
+                                    j > pairs.begin ? sums + (j - 1) * size : spill(part),
+                                    work(part));
                   });
+        for (std::size_t part = 1; part < n_parts; ++part)
+          add_multiple(sums + (pairs_of(part).begin - 1) * size, 1, spill(part), size);
         if (holds_half_a_pair())
+          add_multiple(sums + (coarser.own.size() - 1) * size, 1, coarser.after_part(0), size);
+        coarser.halo->exchange(spill(0), spill(0), coarser.before_part(0), coarser.after_part(0));
+        if (!coarser.own.empty() && coarser.own.end < coarser.system->matrices.n_steps)
           add_multiple(sums + (coarser.own.size() - 1) * size, 1, coarser.after_part(0), size);
       }
 
-      /// u belongs to the end of a step and mu to its start, and both are linear in between.
       void add_correction(TimeLevel &coarser)
       {
         coarser.copy_neighbours();
@@ -112,13 +156,8 @@ namespace mlqs::detail
                           const double *const before = index == 0 ? nullptr
                                                        : j > 0    ? coarser.step(j - 1)
                                                                   : coarser.before_part(0);
-                          const double *const after = index + 1 == coarser.system->matrices.n_steps
-                                                          ? nullptr
-                                                      : j + 1 < coarser.own.size()
-                                                          ? coarser.step(j + 1)
-                                                          : coarser.after_part(coarser.n_parts - 1);
-                          interpolate(before, here, after, step(k),
-                                      k + 1 < own.size() ? step(k + 1) : for_rank_after);
+                          interpolate(before, here, step(k),
+                                      k + 1 < own.size() ? step(k + 1) : for_rank_after, size);
                         }
                       });
         halo->exchange(for_rank_after, for_rank_after, before_part(0), after_part(0));
@@ -139,10 +178,12 @@ namespace mlqs::detail
     private:
       double *step(std::size_t k) const { return x + k * size; }
 
-      /// Each thread's copies of the steps around its part, and its space for one more.
-      double *before_part(std::size_t part) { return spare_steps.data() + 3 * part * size; }
+      /// Each thread's copies of the steps around its part, and its space for two more.
+      double *before_part(std::size_t part) { return spare_steps.data() + 4 * part * size; }
       double *after_part(std::size_t part) { return before_part(part) + size; }
       double *work(std::size_t part) { return before_part(part) + 2 * size; }
+
+      double *spill(std::size_t part) { return before_part(part) + 3 * size; }
 
       Range steps_of(std::size_t part) const { return Range{0, own.size()}.part(part, n_parts); }
       bool holds_half_a_pair() const
@@ -167,6 +208,14 @@ namespace mlqs::detail
           if (inverse_of_step.back() == distinct.size())
             distinct.push_back(k);
         }
+
+        // Heat takes steps to travel from the control to the observation. Full sweeps would carry
+        // it there and back with a gain far above one; damped sweeps lose it on the way.
+        const bool is_delayed = std::any_of(
+            distinct.begin(), distinct.end(),
+            [this](std::size_t k) { return regions_lie_apart(system->diagonal_block(k)); });
+        if (system->matrices.ranks().any(is_delayed) && system->matrices.n_steps > 1)
+          damping = 0.75;
 
         inverses.resize(distinct.size());
         std::string failure;
@@ -200,66 +249,84 @@ namespace mlqs::detail
                        after_part(n_parts - 1));
       }
 
-      void defect(std::size_t k, const double *before, const double *after, double *result) const
+      /// Of an own step, after copy_neighbours().
+      void defect(std::size_t k, double *result)
       {
-        system->step_defect(k, b + k * size, before, step(k), after, n_parts == 1, result);
+        system->step_defect(k, b + k * size, k > 0 ? step(k - 1) : before_part(0), step(k),
+                            k + 1 < own.size() ? step(k + 1) : after_part(n_parts - 1),
+                            n_parts == 1, result);
       }
 
-      /// Gauss-Seidel within each thread's part, and Jacobi between the parts and the ranks.
+      void restrict_pair(std::size_t first, double *sum, double *sum_before, double *space)
+      {
+        defect(first, sum);
+        if (own.begin + first + 1 == system->matrices.n_steps)
+          return;
+        add_by_field(sum_before, {0, 0.5}, sum, size);
+        add_by_field(sum, {0, -0.5}, sum, size);
+        if (first + 1 == own.size())
+          return;
+        defect(first + 1, space);
+        add_multiple(sum, 1, space, size);
+      }
+
+      /// Gauss-Seidel within each thread's part, and Jacobi between the parts and the ranks. So
+      /// that the next part does not start blind, each first runs through its last few steps.
       void sweep(bool forwards, bool from_zero)
       {
         if (!from_zero)
+          copy_ends_of_parts();
+        if (n_lead_steps > 0)
         {
-          copy_neighbours();
-          for (std::size_t part = 1; part < n_parts; ++part)
-          {
-            std::copy_n(step(steps_of(part).begin - 1), size, before_part(part));
-            std::copy_n(step(steps_of(part).begin), size, after_part(part - 1));
-          }
-        }
-        run_tasks(n_parts,
-                  [&](unsigned int part)
-                  {
-                    const Range steps = steps_of(part);
-                    for (std::size_t count = 0; count < steps.size(); ++count)
+          run_tasks(n_parts,
+                    [&](unsigned int part)
                     {
-                      const std::size_t k = forwards ? steps.begin + count : steps.end - 1 - count;
-                      const LinearMap &solve = inverses[inverse_of_step[k]].apply;
-                      if (from_zero)
-                      {
-                        system->step_defect(k, b + k * size, count > 0 ? step(k - 1) : nullptr,
-                                            nullptr, nullptr, n_parts == 1, step(k));
-                        solve(step(k), step(k));
-                        if (damping != 1)
-                          add_multiple(step(k), damping - 1, step(k), size);
-                        continue;
-                      }
-                      defect(k, k > steps.begin ? step(k - 1) : before_part(part),
-                             k + 1 < steps.end ? step(k + 1) : after_part(part), work(part));
-                      solve(work(part), work(part));
-                      add_multiple(step(k), damping, work(part), size);
-                    }
-                  });
+                      const Range steps = steps_of(part);
+                      const std::size_t count = std::min(n_lead_steps, steps.size());
+                      if (forwards && own.begin + steps.end < system->matrices.n_steps)
+                        relax(part, {steps.end - count, steps.end}, true, from_zero, false);
+                      if (!forwards && own.begin + steps.begin > 0)
+                        relax(part, {steps.begin, steps.begin + count}, false, false, false);
+                    });
+          copy_ends_of_parts();
+        }
+        run_tasks(n_parts, [&](unsigned int part)
+                  { relax(part, steps_of(part), forwards, from_zero, n_lead_steps > 0); });
       }
 
-      /// A null step lies beyond the ends of time, where the correction is zero.
-      void interpolate(const double *before,
-                       const double *here,
-                       const double *after,
-                       double *first,
-                       double *second) const
+      void copy_ends_of_parts()
       {
-        const double share_before = before ? 0.5 : 0;
-        const double share_after = after ? 0.5 : 0;
-        before = before ? before : here;
-        after = after ? after : here;
-#pragma omp simd
-        for (std::size_t i = 0; i < size; i += 2)
+        copy_neighbours();
+        for (std::size_t part = 1; part < n_parts; ++part)
         {
-          first[i] += 0.5 * here[i] + share_before * before[i];
-          first[i + 1] += here[i + 1];
-          second[i] += here[i];
-          second[i + 1] += 0.5 * here[i + 1] + share_after * after[i + 1];
+          std::copy_n(step(steps_of(part).begin - 1), size, before_part(part));
+          std::copy_n(step(steps_of(part).begin), size, after_part(part - 1));
+        }
+      }
+
+      /// Solves some steps of a part in turn. From zero it goes forwards, and knows the step before
+      /// the first only if it `has_lead`.
+      void relax(std::size_t part, Range steps, bool forwards, bool from_zero, bool has_lead)
+      {
+        const Range whole = steps_of(part);
+        for (std::size_t count = 0; count < steps.size(); ++count)
+        {
+          const std::size_t k = forwards ? steps.begin + count : steps.end - 1 - count;
+          const double *const before = k > whole.begin ? step(k - 1) : before_part(part);
+          const double *const after = k + 1 < whole.end ? step(k + 1) : after_part(part);
+          const LinearMap &solve = inverses[inverse_of_step[k]].apply;
+          if (from_zero)
+          {
+            system->step_defect(k, b + k * size, count > 0 || has_lead ? before : nullptr, nullptr,
+                                nullptr, n_parts == 1, step(k));
+            solve(step(k), step(k));
+            if (damping != 1)
+              add_multiple(step(k), damping - 1, step(k), size);
+            continue;
+          }
+          system->step_defect(k, b + k * size, before, step(k), after, n_parts == 1, work(part));
+          solve(work(part), work(part));
+          add_multiple(step(k), damping, work(part), size);
         }
       }
 
@@ -272,7 +339,8 @@ namespace mlqs::detail
       WorkVector spare_steps;
       const double *b;
       double *x;
-      double damping;
+      double damping = 1;
+      std::size_t n_lead_steps;
       std::vector<ApproximateInverse> inverses;
       std::vector<std::size_t> inverse_of_step;
     };
