@@ -12,8 +12,13 @@ namespace mlqs
 {
   unsigned int automatic_order(const GridShape &grid, unsigned int components)
   {
-    const std::size_t shorter_side = std::min(grid.nx, grid.ny);
-    return components * (shorter_side <= 800 ? 5 : shorter_side <= 5000 ? 6 : 7);
+    // A line's Schur complement couples nodes with a strength that falls with the square of their
+    // distance. A state is an exponential, and follows that over a fivefold range of distances. One
+    // more serves the nearest nodes. Below five states, the iterations cost more than is saved.
+    unsigned int order = 1;
+    for (std::size_t rest = std::min(grid.nx, grid.ny); rest > 1; rest = (rest + 4) / 5)
+      ++order;
+    return components * std::max(order, 5U);
   }
 } // namespace mlqs
 

@@ -48,46 +48,73 @@ namespace mlqs::detail
     template <typename ReadRow>
     void read_rows(const ReadRow &read_row)
     {
-      // The rows inside a line mostly list their neighbours in the same order.
-      struct Neighbour
-      {
-        std::size_t offset;
-        double *coefficients;
-      };
-      std::array<Neighbour, 32> expected;
+      // The ends of a line have other neighbours, so they neither serve as a model nor follow one.
+      bool has_model = false;
       for (std::size_t i = 0; i < grid.nx; ++i)
-      {
-        if (i < 2 || i + 1 == grid.nx)
-          expected.fill({0, &coefficients[grid.place(0, 0) * grid.nx]});
-        const std::size_t node = first_node + i;
-        std::size_t count = 0;
-        const std::size_t row = layout.row_of(node);
-        if (row == UserGrid::none)
-          continue;
-        read_row(row,
-                 [&](std::size_t unknown, double value)
-                 {
-                   const std::size_t column = layout.node_of(unknown);
-                   Neighbour &neighbour = expected[count++ % expected.size()];
-                   // The sparsity pattern may be wider than the matrix.
-                   if (value == 0)
-                     return;
-                   if (column - node != neighbour.offset || !std::isfinite(value))
-                     neighbour = {column - node,
-                                  &coefficients[find_place(node, column, value) * grid.nx]};
-                   neighbour.coefficients[i] = value;
-                 });
-      }
+        if (const std::size_t row = layout.row_of(first_node + i);
+            row != UserGrid::none &&
+            !(has_model && i + 1 < grid.nx && read_like_last_row(read_row, row, i)))
+        {
+          read_and_check(read_row, row, i);
+          has_model = i > 0;
+        }
     }
 
   private:
+    /// Most rows list their neighbours in the order of the row before. Returns whether this one
+    /// does.
+    template <typename ReadRow>
+    bool read_like_last_row(const ReadRow &read_row, std::size_t row, std::size_t i)
+    {
+      std::size_t count = 0;
+      std::size_t mismatch = 0;
+      double sum = 0;
+      read_row(row,
+               [&, node = first_node + i](std::size_t unknown, double value)
+               {
+                 const Neighbour &neighbour = neighbours[count++ % neighbours.size()];
+                 mismatch |= layout.node_of(unknown) - node - neighbour.offset;
+                 neighbour.coefficients[i] = value;
+                 sum += value;
+               });
+      return mismatch == 0 && std::isfinite(sum);
+    }
+
+    template <typename ReadRow>
+    [[gnu::noinline]] void read_and_check(const ReadRow &read_row, std::size_t row, std::size_t i)
+    {
+      for (std::size_t place = 0; place < grid.stencil_size(); ++place)
+        coefficients[place * grid.nx + i] = 0;
+      neighbours.fill({0, &coefficients[grid.place(0, 0) * grid.nx]});
+      std::size_t count = 0;
+      read_row(
+          row,
+          [&, node = first_node + i](std::size_t unknown, double value)
+          {
+            const std::size_t column = layout.node_of(unknown);
+            Neighbour &neighbour = neighbours[count++ % neighbours.size()];
+            // The sparsity pattern may be wider than the matrix.
+            if (value == 0 && !are_neighbours(node, column))
+              return;
+            neighbour = {column - node, &coefficients[find_place(node, column, value) * grid.nx]};
+            neighbour.coefficients[i] = value;
+          });
+    }
+
+    bool are_neighbours(std::size_t node, std::size_t other) const
+    {
+      const auto here = position(node);
+      const auto there = position(other);
+      return std::equal(here.begin(), here.end(), there.begin(),
+                        [](std::size_t a, std::size_t b) { return b + 1 - a <= 2; });
+    }
+
     std::array<std::size_t, 3> position(std::size_t node) const
     {
       return {node % grid.nx, node / grid.nx % grid.ny, node / grid.nx / grid.ny};
     }
 
-    [[gnu::noinline]] std::size_t
-    find_place(std::size_t node, std::size_t column, double value) const
+    std::size_t find_place(std::size_t node, std::size_t column, double value) const
     {
       const auto describe = [&]
       {
@@ -120,6 +147,14 @@ namespace mlqs::detail
     const Grid &grid;
     const std::string &name;
     std::vector<double> coefficients;
+
+    /// Where the entries of the last checked row went, in their order.
+    struct Neighbour
+    {
+      std::size_t offset;
+      double *coefficients;
+    };
+    std::array<Neighbour, 32> neighbours{};
     std::size_t first_node = 0;
     double last_diagonal = 1;
   };

@@ -78,11 +78,12 @@ namespace mlqs::detail
     if (has_waves && components() == 2)
       factorization.truncation_tolerance = 1e-5;
     // Lines near a Dirichlet side need less than the full order, and all do if beta is small. The
-    // strongest state grows with the line's length, so what may be dropped does too.
+    // strongest state grows with the line's length, so what may be dropped does too. What is
+    // dropped goes to the diagonal, where it weighs more in a small cut cell.
     else if (can_raise_precision() && (kind == Kind::schur_factored || kind == Kind::coupled))
       factorization.truncation_tolerance =
           std::min(1e-6 * static_cast<double>(std::min(traits.grid.nx, traits.grid.ny)), 1e-3) /
-          (components() == 2 ? 10 : 1);
+          (components() == 2 || traits.has_cuts ? 10 : 1);
   }
 
   void PreconditionerPlan::plan_plane_cycle()
@@ -133,11 +134,15 @@ namespace mlqs::detail
     // The Schur complement is of fourth order, so it magnifies the factor's error twice.
     else if (works_on_schur_complement())
       order += 3;
-    // Partial control or observation makes u and mu differ; a loose tolerance needs few digits.
+    // A loose tolerance needs few digits. Regions that lie apart act on each other through faint
+    // tails alone, which need more.
     else if (components() == 2 && is_diffusion)
-      order = settings.tolerance >= 1e-5 ? order - 2 : order + 2;
+      order = settings.tolerance >= 1e-5 ? order - 2 : order + (traits.regions_lie_apart ? 2 : 0);
     else if (components() == 2 && !structure.equal_masses)
       order += 2;
+    // A hole interrupts a line, and the way round it takes a state.
+    else if (traits.has_cuts)
+      order = std::max(order, 6U);
 
     // Each region that nearly floats takes a state of its own on the lines that cross it.
     if (traits.needs_double_precision())

@@ -49,9 +49,12 @@ namespace mlqs::detail
                    ? factorize_complex(block, system.s, of_complex_step)
                    : factorize_coupled(block, system.s, of_step);
       };
+      // Heat takes steps to travel from the control to an observation elsewhere. Full sweeps would
+      // carry it there and back with a gain far above one; damped sweeps lose it on the way.
+      const double damping = plan.traits.regions_lie_apart ? 0.75 : 1;
       return make_time_cycle(
           system.shared_from_this(),
-          {invert_step, by_steps ? system.n_threads : 1, plan.time_smoothing_steps});
+          {invert_step, by_steps ? system.n_threads : 1, plan.time_smoothing_steps, damping});
     }
 
     /// Reduces to S, applies its approximate inverse, and recovers the state.

@@ -196,6 +196,35 @@ namespace mlqs::detail
       return loosest;
     }
 
+    /// A user's matrix may keep Dirichlet nodes on the sides, so only those inside count.
+    bool has_detached_inner_node(const GridMatrix &matrix)
+    {
+      const Grid &grid = matrix.grid;
+      for (std::size_t line = 1; line + 1 < grid.ny; ++line)
+        for (std::size_t i = 1;
+             i + 1 < grid.nx && (line == 1 || matrix.line(line) != matrix.line(line - 1)); ++i)
+          if (is_detached(matrix, line, i))
+            return true;
+      return false;
+    }
+
+    bool regions_lie_apart(const StepMatrices &step)
+    {
+      const Grid &grid = step.stiffness->grid;
+      std::array<bool, 2> is_found{};
+      for (std::size_t line = 0;
+           line < grid.n_lines() && step.control_mass != step.observation_mass; ++line)
+      {
+        const double *const control = step.control_mass->line(line) + grid.place(0, 0) * grid.nx;
+        const double *const observation =
+            step.observation_mass->line(line) + grid.place(0, 0) * grid.nx;
+        for (std::size_t i = 0; i < grid.nx; ++i)
+          if ((control[i] != 0) != (observation[i] != 0))
+            is_found[control[i] != 0 ? 0 : 1] = true;
+      }
+      return grid.ranks->any(is_found[0]) && grid.ranks->any(is_found[1]);
+    }
+
     /// The response to a constant control, over the whole time span, stands for the strongest.
     double find_control_gain(const BalancedOperator &system)
     try
@@ -265,7 +294,16 @@ namespace mlqs::detail
       {
         traits.contrast = std::max(traits.contrast, find_contrast(*block.stiffness));
         traits.anchoring = std::min(traits.anchoring, find_anchoring(block, system.s));
+        traits.has_cuts = traits.has_cuts ||
+                          (system.grid.dimension == 2 && has_detached_inner_node(*block.stiffness));
       }
+    for (std::size_t k = 0; k < system.n_steps() && !traits.regions_lie_apart; ++k)
+      if (const StepMatrices &block = system.diagonal_block(k);
+          k == 0 || block.control_mass != system.diagonal_block(k - 1).control_mass ||
+          block.observation_mass != system.diagonal_block(k - 1).observation_mass)
+        traits.regions_lie_apart = regions_lie_apart(block);
+    traits.has_cuts = system.matrices.ranks().any(traits.has_cuts);
+    traits.regions_lie_apart = system.matrices.ranks().any(traits.regions_lie_apart);
     traits.n_steps = system.matrices.n_steps;
     traits.couples_steps_by_readings =
         system.matrices.ranks().any(!system.matrices.observation_across_steps.empty());

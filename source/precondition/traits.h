@@ -22,6 +22,12 @@ namespace mlqs::detail
     /// sum of its diagonal entries. Dirichlet sides give about one over the nodes on a side.
     double anchoring = 1;
 
+    /// A shape cuts through the cells of a plane grid, which leaves some tiny diagonal entries.
+    bool has_cuts = false;
+
+    /// Some nodes have control but no observation, and others the reverse.
+    bool regions_lie_apart = false;
+
     /// Of a control problem in time. Each step has a factor of its own if they differ.
     std::size_t n_steps = 1;
     bool steps_differ = false;

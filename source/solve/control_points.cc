@@ -20,22 +20,18 @@ namespace mlqs::detail
                                           std::size_t stride,
                                           std::size_t n_cells)
     {
-      // Blocks of a fixed length stay in registers.
-      constexpr std::size_t block = 32;
-      std::size_t done = 0;
-      for (; done + block <= n_cells; done += block)
-      {
-        std::array<double, block> sums{};
-        for (std::size_t k = 0; k < n_rows; ++k)
+      // A cell's corners come in fours, and mostly its points do.
+      std::size_t k = 0;
+      for (; k + 4 <= n_rows; k += 4, rows += 4 * stride)
 #pragma omp simd
-          for (std::size_t cell = 0; cell < block; ++cell)
-            sums[cell] += factors[k] * rows[k * stride + done + cell];
-        for (std::size_t cell = 0; cell < block; ++cell)
-          result[done + cell] += sums[cell];
-      }
-      for (std::size_t k = 0; k < n_rows && done < n_cells; ++k)
-        for (std::size_t cell = done; cell < n_cells; ++cell)
-          result[cell] += factors[k] * rows[k * stride + cell];
+        for (std::size_t cell = 0; cell < n_cells; ++cell)
+          result[cell] += factors[k] * rows[cell] + factors[k + 1] * rows[stride + cell] +
+                          factors[k + 2] * rows[2 * stride + cell] +
+                          factors[k + 3] * rows[3 * stride + cell];
+      for (; k < n_rows; ++k, rows += stride)
+#pragma omp simd
+        for (std::size_t cell = 0; cell < n_cells; ++cell)
+          result[cell] += factors[k] * rows[cell];
     }
 
     /// Multiplies the values by factor times their weights. Returns whether any is not zero.

@@ -15,19 +15,6 @@ namespace mlqs::detail
     /// A thread sweeps over at least this many steps: between threads, the smoother is Jacobi's.
     constexpr std::size_t steps_worth_a_thread = 2;
 
-    /// Some nodes have control but no observation, and others the reverse.
-    bool regions_lie_apart(const StepMatrices &step)
-    {
-      std::array<bool, 2> is_found{};
-      for (std::size_t node = 0;
-           step.control_mass != step.observation_mass && node < step.stiffness->grid.n_nodes();
-           ++node)
-        if (const bool is_controlled = step.control_mass->diagonal(node) != 0;
-            is_controlled != (step.observation_mass->diagonal(node) != 0))
-          is_found[is_controlled ? 0 : 1] = true;
-      return is_found[0] && is_found[1];
-    }
-
     /// Adds to the u and the mu of each node these multiples of the term's.
     MLQS_SIMD_CLONES void
     add_by_field(double *sum, std::array<double, 2> factors, const double *term, std::size_t size)
@@ -82,6 +69,8 @@ namespace mlqs::detail
         // With one step a rank, a sweep is a Jacobi step, which smooths only if it is damped.
         if (n_steps > 1 && n_steps < 2 * system->matrices.step_ranks->size())
           damping = 0.6;
+        else if (n_steps > 1)
+          damping = settings.damping;
         // Short parts occur on coarse levels, where their ends matter little.
         const std::size_t n_all_parts = system->matrices.step_ranks->size() * settings.n_threads;
         n_lead_steps = n_all_parts > 1 ? std::min<std::size_t>(n_steps / n_all_parts / 8, 2) : 0;
@@ -208,14 +197,6 @@ namespace mlqs::detail
           if (inverse_of_step.back() == distinct.size())
             distinct.push_back(k);
         }
-
-        // Heat takes steps to travel from the control to the observation. Full sweeps would carry
-        // it there and back with a gain far above one; damped sweeps lose it on the way.
-        const bool is_delayed = std::any_of(
-            distinct.begin(), distinct.end(),
-            [this](std::size_t k) { return regions_lie_apart(system->diagonal_block(k)); });
-        if (system->matrices.ranks().any(is_delayed) && system->matrices.n_steps > 1)
-          damping = 0.75;
 
         inverses.resize(distinct.size());
         std::string failure;

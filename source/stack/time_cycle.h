@@ -15,6 +15,9 @@ namespace mlqs::detail
 
     /// How often each level is smoothed before and after its correction.
     unsigned int n_smoothing_steps = 1;
+
+    /// The share of each step's correction that a sweep applies.
+    double damping = 1;
   };
 
   /**
