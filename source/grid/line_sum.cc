@@ -20,14 +20,14 @@ namespace mlqs::detail
 #pragma omp simd
       for (std::size_t i = nodes.begin; i < nodes.end; ++i)
       {
-        double total = 0;
-#pragma GCC unroll 9
-        for (std::size_t place = 0; place < 9; ++place)
+        const auto term = [&](std::size_t place)
         {
           const double product = coefficient(place, i) * (lines[place / 3] - 1)[i + place % 3];
-          total = (place > 0 ? total : -0.) + (magnitudes ? std::abs(product) : product);
-        }
-        sum[i] += factor * total;
+          return magnitudes ? std::abs(product) : product;
+        };
+        // Three short sums do not wait for each other.
+        sum[i] += factor * ((term(0) + term(1) + term(2)) + (term(3) + term(4) + term(5)) +
+                            (term(6) + term(7) + term(8)));
       }
     }
 

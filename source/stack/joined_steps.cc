@@ -15,6 +15,7 @@ namespace mlqs::detail
     std::vector<double> pack(const GridMatrix &matrix)
     {
       std::vector<double> numbers{matrix.symmetric ? 1. : 0.};
+      numbers.reserve(1 + matrix.grid.n_lines() * matrix.line_size());
       for (std::size_t line = 0; line < matrix.grid.n_lines(); ++line)
         numbers.insert(numbers.end(), matrix.line(line), matrix.line(line) + matrix.line_size());
       return numbers;

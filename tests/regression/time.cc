@@ -1,5 +1,6 @@
 // Forward runs and control in time.
 #include "regression/solve_case.h"
+#include "solve/simulation.h"
 #include "support/program.h"
 
 #include <gtest/gtest.h>
@@ -192,6 +193,31 @@ namespace mlqs::testing
         EXPECT_NEAR(middle.misfit / steady.misfit, 1, 1e-6) << control[0];
         EXPECT_NEAR(middle.control_norm / steady.control_norm, 1, 1e-6) << control[0];
       }
+    }
+
+    TEST(ControlInTime, IterationsStayFewWithManyStepsThreadsAndDistantRegions)
+    {
+      const Entries entries =
+          cells(12) + Entries{"Time/End time = 1", "Objective/Beta = 1e-4",
+                              "Objective/Desired state = sin(pi*x) * sin(pi*y) * cos(6*t*x)"};
+      const auto iterations = [](const Entries &all, unsigned int n_threads)
+      {
+        detail::Case problem = read(all);
+        problem.solver.n_threads = n_threads;
+        problem.solver.allow_umfpack = false;
+        detail::Observer silent;
+        const SolveReport report =
+            detail::Simulation(problem, silent).solve(problem.objective.betas.front()).report;
+        EXPECT_TRUE(report.converged);
+        return report.iterations;
+      };
+      EXPECT_LE(iterations(entries + steps(255), 1), 6U);
+      EXPECT_LE(iterations(entries + steps(255), 3), 7U);
+      EXPECT_LE(iterations(entries + cells(24) + steps(127) +
+                               Entries{"Objective/Observation weight = x > 0.625",
+                                       "Control/Region = x < 0.25", "Objective/Beta = 1e-8"},
+                           1),
+                20U);
     }
 
     TEST(ControlInTime, BoundedProblemsTakeFewSteps)

@@ -83,12 +83,18 @@ namespace
 
     double residual() const
     {
-      Vector solution(data.size());
-      for (unsigned int i = 0; i < solution.size(); ++i)
-        solution[i] = i < n ? state[i] : s * adjoint[i - n];
-      Vector defect(data.size());
-      matrix.residual(defect, solution, data);
-      return defect.l2_norm() / data.l2_norm();
+      // In double precision, the round-off of these sums can exceed the tolerance.
+      long double square = 0;
+      for (unsigned int row = 0; row < data.size(); ++row)
+      {
+        long double defect = data[row];
+        for (auto entry = matrix.begin(row); entry != matrix.end(row); ++entry)
+          defect -=
+              static_cast<long double>(entry->value()) *
+              (entry->column() < n ? state[entry->column()] : s * adjoint[entry->column() - n]);
+        square += defect * defect;
+      }
+      return static_cast<double>(std::sqrt(square)) / data.l2_norm();
     }
 
     /// The larger of the two fields' relative differences from a direct solve.
@@ -381,11 +387,12 @@ namespace
   TEST(LinearSolver, FallsBackOnUmfpackAtASingularPivot)
   {
     // The first grid line resonates on its own, though the whole square does not.
-    Case problem = forward(smooth_control(8, 8));
-    problem.equation.reaction = formula("-6*8^2 * 2*sin(pi/16)^2 / (2 + cos(pi/8)) - 3*8^2");
+    // With an even number of cells along y, it would.
+    Case problem = forward(smooth_control(8, 9));
+    problem.equation.reaction = formula("-6*8^2 * 2*sin(pi/16)^2 / (2 + cos(pi/8)) - 3*9^2");
     Example example(problem);
     const SolveReport report = example.solve();
-    example.expect_solved(report, 15);
+    example.expect_solved(report, 3);
     EXPECT_EQ(report.preconditioner, "umfpack");
     EXPECT_TRUE(mentions(example.log.text, "changing to umfpack")) << example.log.text;
   }
