@@ -270,7 +270,8 @@ namespace mlqs::detail
         if (settings.nonsmooth)
           observer.note("Newton step " + std::to_string(report.steps) + settings.label + ": " +
                         kind + to_text(100 * last.free_share, 3) + "% free, " +
-                        std::to_string(step.report.iterations) + " iterations, length " +
+                        std::to_string(step.report.iterations) +
+                        (step.report.iterations == 1 ? " iteration" : " iterations") + ", length " +
                         to_text(last.length, 2) + ", error " + to_text(error, 2));
       }
 
