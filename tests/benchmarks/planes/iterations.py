@@ -1,4 +1,4 @@
-"""Prints the iterations of the program in three dimensions, or in time, as a table for the manual."""
+"""Prints the iterations of the program in 3D, or in time, as a table for the manual."""
 
 import argparse
 import json
