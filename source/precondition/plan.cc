@@ -116,16 +116,39 @@ namespace mlqs::detail
     return kind != Kind::umfpack && (traits.structure.in_time || traits.grid.dimension == 3);
   }
 
+  unsigned int PreconditionerPlan::usual_order_in_time(unsigned int level) const
+  {
+    // A smoother need not be exact, and the capacity shortens the reach of a step's inverse.
+    long order = traits.structure.symmetric ? 2 : 3;
+    if (kind == Kind::coupled)
+    {
+      // Unequal masses pass an error from one field to the other and magnify it, so the factor
+      // takes a state for each threefold reach. Steps that are twice as long double its square.
+      const auto side = static_cast<double>(std::min(traits.grid.nx, traits.grid.ny));
+      const double reach = traits.reach > 0 ? traits.reach : side / std::sqrt(traits.n_steps);
+      const double on_level = std::min(reach * std::pow(2, 0.5 * level), side);
+      order = std::max(order, std::lround(std::log(on_level + 1) / std::log(3)) -
+                                  (settings.tolerance >= 1e-5 ? 1 : 0));
+    }
+    return components() *
+           (static_cast<unsigned int>(order) + (traits.needs_double_precision() ? 2 : 0));
+  }
+
+  unsigned int PreconditionerPlan::order_in_time(unsigned int level) const
+  {
+    return factorization.max_order + (settings.max_order == 0 && traits.structure.coercive
+                                          ? usual_order_in_time(level) - usual_order_in_time(0)
+                                          : 0);
+  }
+
   unsigned int PreconditionerPlan::usual_order() const
   {
     const ProblemStructure &structure = traits.structure;
     const bool is_diffusion = structure.symmetric && structure.coercive;
     unsigned int order = automatic_order(traits.grid.plane(), components());
 
-    // A smoother need not be exact, and the capacity shortens the reach of a step's inverse.
     if (uses_time_cycle() && structure.coercive)
-      return components() * (structure.symmetric ? 2 : 3) +
-             (traits.needs_double_precision() ? 2 * components() : 0);
+      return usual_order_in_time(0);
 
     // Uniform weighting needs about three times the order for the same accuracy. Convection alone,
     // with no mass matrix to damp it, carries an error through the whole domain.

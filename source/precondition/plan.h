@@ -49,6 +49,9 @@ namespace mlqs::detail
 
     bool uses_time_cycle() const;
 
+    /// For the steps of that cycle on a level, where the finest is zero.
+    unsigned int order_in_time(unsigned int level) const;
+
     /// Whether the factor is likely to be so accurate that GMRES has nothing to add at first.
     bool starts_with_refinement() const;
 
@@ -69,6 +72,7 @@ namespace mlqs::detail
   private:
     unsigned int components() const;
     unsigned int usual_order() const;
+    unsigned int usual_order_in_time(unsigned int level) const;
     void plan_plane_cycle();
     double bytes_of_one_factor() const;
     double bytes_of_one_vector() const;

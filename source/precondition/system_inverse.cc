@@ -35,19 +35,18 @@ namespace mlqs::detail
     {
       // In two dimensions each thread takes steps of its own. In three they share each step.
       const bool by_steps = system.grid.dimension == 2;
-      PreconditionerPlan of_step = plan;
-      of_step.factorization.n_threads = 1;
-      of_step.factorization.progress = {};
-      PreconditionerPlan of_complex_step = of_step;
-      if (plan.kind == Kind::coupled)
-        of_complex_step.factorization.max_order = (plan.factorization.max_order + 1) / 2;
-
-      const auto invert_step = [&](const StepMatrices &block)
+      const auto invert_step = [&](const StepMatrices &block, unsigned int level)
       {
-        return block.stiffness->symmetric && block.observation_mass == block.control_mass &&
-                       plan.settings.preconditioner != Kind::coupled
-                   ? factorize_complex(block, system.s, of_complex_step)
-                   : factorize_coupled(block, system.s, of_step);
+        PreconditionerPlan of_step = plan;
+        of_step.factorization.n_threads = 1;
+        of_step.factorization.progress = {};
+        unsigned int &order = of_step.factorization.max_order = plan.order_in_time(level);
+        if (!block.stiffness->symmetric || block.observation_mass != block.control_mass ||
+            plan.settings.preconditioner == Kind::coupled)
+          return factorize_coupled(block, system.s, of_step);
+        if (plan.kind == Kind::coupled)
+          order = (order + 1) / 2;
+        return factorize_complex(block, system.s, of_step);
       };
       // Heat takes steps to travel from the control to an observation elsewhere. Full sweeps would
       // carry it there and back with a gain far above one; damped sweeps lose it on the way.

@@ -79,6 +79,17 @@ namespace mlqs::detail
       return std::max(1., ranks.largest(largest) / -ranks.largest(-smallest));
     }
 
+    /// For K + C. Its diagonal is about 8/3 of the diffusion, and its row sum h^2 / tau.
+    double find_reach(const GridMatrix &matrix)
+    {
+      double square = 1;
+      sample_inner_rows(matrix,
+                        [&](std::size_t node, double sum) {
+                          square = std::max(square, std::abs(0.375 * matrix.diagonal(node) / sum));
+                        });
+      return std::sqrt(square);
+    }
+
     /// The sums over the rows of some nodes.
     struct RowSums
     {
@@ -294,6 +305,8 @@ namespace mlqs::detail
       {
         traits.contrast = std::max(traits.contrast, find_contrast(*block.stiffness));
         traits.anchoring = std::min(traits.anchoring, find_anchoring(block, system.s));
+        if (structure.in_time)
+          traits.reach = std::max(traits.reach, find_reach(*block.stiffness));
         traits.has_cuts = traits.has_cuts ||
                           (system.grid.dimension == 2 && has_detached_inner_node(*block.stiffness));
       }
@@ -302,6 +315,7 @@ namespace mlqs::detail
           k == 0 || block.control_mass != system.diagonal_block(k - 1).control_mass ||
           block.observation_mass != system.diagonal_block(k - 1).observation_mass)
         traits.regions_lie_apart = regions_lie_apart(block);
+    traits.reach = system.matrices.ranks().largest(traits.reach);
     traits.has_cuts = system.matrices.ranks().any(traits.has_cuts);
     traits.regions_lie_apart = system.matrices.ranks().any(traits.regions_lie_apart);
     traits.n_steps = system.matrices.n_steps;

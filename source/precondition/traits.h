@@ -32,6 +32,9 @@ namespace mlqs::detail
     std::size_t n_steps = 1;
     bool steps_differ = false;
 
+    /// The cells over which heat spreads within a step, or zero if that is not known.
+    double reach = 0;
+
     /// The cycle leaves such readings to GMRES, and no stronger cycle would help with them.
     bool couples_steps_by_readings = false;
 

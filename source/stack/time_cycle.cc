@@ -50,7 +50,7 @@ namespace mlqs::detail
       /// The finest level works in the caller's vectors.
       TimeLevel(std::shared_ptr<const BalancedOperator> matrix,
                 const TimeCycleSettings &settings,
-                bool is_finest)
+                unsigned int level)
           : system(std::move(matrix))
           , own(system->matrices.own_steps)
           , size(system->step_size())
@@ -59,12 +59,12 @@ namespace mlqs::detail
                 std::clamp<std::size_t>(own.size() / steps_worth_a_thread, 1, settings.n_threads))
           , halo(system->matrices.step_ranks->connect(
                 own, system->matrices.n_steps, size * sizeof(double)))
-          , vectors(is_finest ? 0 : 2 * system->size())
+          , vectors(level == 0 ? 0 : 2 * system->size())
           , spare_steps(4 * n_parts * size)
           , b(vectors.data())
-          , x(vectors.data() + (is_finest ? 0 : system->size()))
+          , x(vectors.data() + (level == 0 ? 0 : system->size()))
       {
-        invert_steps(settings);
+        invert_steps(settings, level);
         const std::size_t n_steps = system->matrices.n_steps;
         // With one step a rank, a sweep is a Jacobi step, which smooths only if it is damped.
         if (n_steps > 1 && n_steps < 2 * system->matrices.step_ranks->size())
@@ -180,7 +180,7 @@ namespace mlqs::detail
         return !own.empty() && own.end % 2 == 1 && own.end < system->matrices.n_steps;
       }
 
-      void invert_steps(const TimeCycleSettings &settings)
+      void invert_steps(const TimeCycleSettings &settings, unsigned int level)
       {
         std::vector<std::size_t> distinct;
         for (std::size_t k = 0; k < own.size(); ++k)
@@ -206,7 +206,8 @@ namespace mlqs::detail
                         [&](Range part)
                         {
                           for (std::size_t i = part.begin; i < part.end; ++i)
-                            inverses[i] = settings.invert_step(system->diagonal_block(distinct[i]));
+                            inverses[i] =
+                                settings.invert_step(system->diagonal_block(distinct[i]), level);
                         });
         }
         catch (const SingularPivot &error)
@@ -331,12 +332,12 @@ namespace mlqs::detail
                                      const TimeCycleSettings &settings)
   {
     std::vector<std::shared_ptr<TimeLevel>> levels{
-        std::make_shared<TimeLevel>(system, settings, true)};
+        std::make_shared<TimeLevel>(system, settings, 0)};
     while (levels.back()->system->matrices.n_steps > 1)
       levels.push_back(std::make_shared<TimeLevel>(
           std::make_shared<BalancedOperator>(join_steps(levels.back()->system->matrices), system->s,
                                              system->n_threads),
-          settings, false));
+          settings, levels.size()));
 
     ApproximateInverse cycle;
     cycle.apply = [levels](const double *source, double *result)

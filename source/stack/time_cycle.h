@@ -7,8 +7,9 @@ namespace mlqs::detail
 {
   struct TimeCycleSettings
   {
-    /// Makes an approximate inverse, to be applied in place, of one step as a steady problem.
-    std::function<ApproximateInverse(const StepMatrices &)> invert_step;
+    /// Makes an approximate inverse, to be applied in place, of one step as a steady problem. The
+    /// finest level is zero.
+    std::function<ApproximateInverse(const StepMatrices &, unsigned int level)> invert_step;
 
     /// The steps that may be inverted, and their inverses applied, side by side.
     unsigned int n_threads = 1;
