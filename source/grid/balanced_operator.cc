@@ -13,8 +13,6 @@ namespace mlqs::detail
       , neighbours(matrices.steps.size())
       , step_halo(matrices.step_ranks->connect(
             matrices.own_steps, matrices.n_steps, step_size() * sizeof(double)))
-      , earlier_step(matrices.own_steps.begin > 0 ? step_size() : 0)
-      , later_step(matrices.own_steps.end < matrices.n_steps ? step_size() : 0)
   {
     const auto before = [](const StepMatrices &step)
     { return (step.capacity_before ? step.capacity_before : step.capacity).get(); };
@@ -101,6 +99,9 @@ namespace mlqs::detail
   void BalancedOperator::look_at(const double *vector) const
   {
     source = vector;
+    // The coarse levels of a cycle never come here, and need no space for these.
+    earlier_step.resize(matrices.own_steps.begin > 0 ? step_size() : 0);
+    later_step.resize(matrices.own_steps.end < matrices.n_steps ? step_size() : 0);
     step_halo->exchange(source, source + (steps.empty() ? 0 : size() - step_size()),
                         earlier_step.data(), later_step.data());
     for (std::size_t step = 0; step < n_steps(); ++step)

@@ -109,7 +109,7 @@ namespace mlqs::detail
                   [&](unsigned int part)
                   {
                     const Range pairs = pairs_of(part);
-                    std::fill_n(spill(part), size, 0.);
+                    std::fill_n(spill(part), coarser.own.empty() ? 0 : size, 0.);
                     for (std::size_t j = pairs.begin; j < pairs.end; ++j)
                       restrict_pair(2 * (coarser.own.begin + j) - own.begin, sums + j * size,
                                     j > pairs.begin ? sums + (j - 1) * size : spill(part),

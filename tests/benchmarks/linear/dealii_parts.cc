@@ -1,5 +1,6 @@
 // Why ControlSolver has a GMRES and a matrix of its own: times the same solve, with the same
-// factor, by deal.II's SolverFGMRES and then by its SparseMatrix too. Prints medians of five runs.
+// factor, by deal.II's SolverFGMRES and then by its SparseMatrix too. Prints their times over
+// ours, as medians of five runs.
 
 #include <mlqs/control/control_solver.h>
 
@@ -87,10 +88,10 @@ namespace
     }
     std::cout << "| " << name;
     for (auto &runs : seconds)
-    {
       std::sort(runs.begin(), runs.end());
-      std::cout << " | " << runs[runs.size() / 2];
-    }
+    const std::size_t median = seconds[0].size() / 2;
+    for (const std::size_t other : {1, 2})
+      std::cout << " | " << seconds[other][median] / seconds[0][median];
     std::cout << " |" << std::endl;
   }
 } // namespace
@@ -99,9 +100,9 @@ int main()
 try
 {
   dealii::MultithreadInfo::set_thread_limit(1);
-  std::cout.precision(2);
-  std::cout << "| Problem | `ControlSolver` | With `SolverFGMRES` | With `SparseMatrix` too "
-               "|\n|---|--:|--:|--:|\n";
+  std::cout.precision(3);
+  std::cout << "| Problem | With `SolverFGMRES` | With `SparseMatrix` too "
+               "|\n|---|--:|--:|\n";
   Case problem = mlqs::testing::poisson_control(1025, 1025);
   compare("Poisson control", problem);
   problem.control.region = mlqs::testing::formula("x < 0.5");
