@@ -310,11 +310,16 @@ namespace mlqs::detail
         traits.has_cuts = traits.has_cuts ||
                           (system.grid.dimension == 2 && has_detached_inner_node(*block.stiffness));
       }
-    for (std::size_t k = 0; k < system.n_steps() && !traits.regions_lie_apart; ++k)
+    for (std::size_t k = 0; k < system.n_steps(); ++k)
       if (const StepMatrices &block = system.diagonal_block(k);
           k == 0 || block.control_mass != system.diagonal_block(k - 1).control_mass ||
           block.observation_mass != system.diagonal_block(k - 1).observation_mass)
-        traits.regions_lie_apart = regions_lie_apart(block);
+      {
+        traits.regions_lie_apart = traits.regions_lie_apart || regions_lie_apart(block);
+        traits.has_unobserved_steps =
+            traits.has_unobserved_steps || (structure.in_time && block.observation_mass->is_zero());
+      }
+    traits.has_unobserved_steps = system.matrices.ranks().any(traits.has_unobserved_steps);
     traits.reach = system.matrices.ranks().largest(traits.reach);
     traits.has_cuts = system.matrices.ranks().any(traits.has_cuts);
     traits.regions_lie_apart = system.matrices.ranks().any(traits.regions_lie_apart);

@@ -32,6 +32,9 @@ namespace mlqs::detail
     std::size_t n_steps = 1;
     bool steps_differ = false;
 
+    /// As with a final-time target.
+    bool has_unobserved_steps = false;
+
     /// The cells over which heat spreads within a step, or zero if that is not known.
     double reach = 0;
 
