@@ -48,13 +48,14 @@ namespace mlqs::detail
           order = (order + 1) / 2;
         return factorize_complex(block, system.s, of_step);
       };
-      // Heat takes steps to travel from the control to an observation elsewhere, or much later.
-      // Full sweeps would carry it there and back with a gain far above one; damped sweeps lose it
-      // on the way. Over a few steps, damping costs more iterations than it saves.
+      // Heat takes steps to travel from the control to an observation elsewhere, downstream or much
+      // later. Full sweeps would carry it there and back with a gain far above one; damped sweeps
+      // lose it on the way. Over a few steps, damping costs more iterations than it saves.
       const ProblemTraits &traits = plan.traits;
+      const bool is_delayed = traits.has_unobserved_steps ||
+                              (!traits.structure.symmetric && !traits.structure.equal_masses);
       const double damping =
-          traits.regions_lie_apart || (traits.has_unobserved_steps && traits.n_steps > 128) ? 0.75
-                                                                                            : 1;
+          traits.regions_lie_apart || (is_delayed && traits.n_steps > 128) ? 0.75 : 1;
       return make_time_cycle(
           system.shared_from_this(),
           {invert_step, by_steps ? system.n_threads : 1, plan.time_smoothing_steps, damping});
