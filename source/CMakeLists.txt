@@ -53,4 +53,11 @@ endif()
 
 foreach(layer IN LISTS layers)
   add_subdirectory(${layer})
+  # Most files take less time than the headers that they share, so a layer is compiled in one piece.
+  # That gains little where the time goes into a file's own templates.
+  if(NOT DEFINED CMAKE_UNITY_BUILD AND NOT layer MATCHES "^(qs|factor)$")
+    set_target_properties(mlqs_${layer} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+    # GCC takes the joined files for headers, and warns of their private types.
+    target_compile_options(mlqs_${layer} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+  endif()
 endforeach()

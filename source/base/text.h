@@ -8,6 +8,8 @@
 // Small operations on UTF-8 text. None depends on the locale.
 namespace mlqs::detail
 {
+  inline constexpr auto npos = std::string_view::npos;
+
   /// Turns the spaces, dashes, quotes and signs of word processors into their ASCII forms.
   std::string plain(std::string_view text);
 

@@ -12,7 +12,6 @@ namespace mlqs::detail
 {
   namespace
   {
-    constexpr auto npos = std::string_view::npos;
 
     /// A line cut into its first word, in lower case, and the rest.
     struct Statement

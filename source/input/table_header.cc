@@ -11,7 +11,6 @@ namespace mlqs::detail
 {
   namespace
   {
-    constexpr auto npos = std::string_view::npos;
     using Titles = std::vector<std::string>;
 
     bool is_one_of(std::string_view word, std::initializer_list<std::string_view> words)

@@ -9,7 +9,6 @@ namespace mlqs::detail
 {
   namespace
   {
-    constexpr auto npos = std::string_view::npos;
 
     /// Whether the mark groups the digits by threes, as in -1,234,567.
     bool is_grouped_by(std::string_view digits, char mark)

@@ -62,7 +62,7 @@ namespace mlqs::detail
       return result;
     }
 
-    struct SchurComplement
+    struct FormedSchur
     {
       /// Only the blocks on and below the diagonal are those of S.
       TwoLevel lower_triangle;
@@ -71,10 +71,10 @@ namespace mlqs::detail
     };
 
     /// S = s^2 M + W^T W, where W = R K^T.
-    SchurComplement schur_complement(const StepMatrices &matrices,
-                                     double s,
-                                     std::size_t block_size,
-                                     std::size_t max_order)
+    FormedSchur schur_complement(const StepMatrices &matrices,
+                                 double s,
+                                 std::size_t block_size,
+                                 std::size_t max_order)
     {
       const TwoLevel mass = lift(*matrices.observation_mass, block_size);
       const TwoLevel w =
@@ -108,7 +108,7 @@ namespace mlqs::detail
       return text.str();
     }
 
-    Factor factorize(const SchurComplement &schur,
+    Factor factorize(const FormedSchur &schur,
                      qs::Truncation truncation,
                      const SolverSettings &settings,
                      const std::function<void(double)> &progress)

@@ -68,8 +68,7 @@ namespace mlqs::detail
           , lines(system.grid.n_lines(), system.line_size(), n_threads, Ranks::alone())
           , ranks(*system.matrices.step_ranks)
           , own(system.matrices.own_steps)
-          , n_steps(system.matrices.n_steps)
-          , halo(ranks.connect(own, n_steps, n * sizeof(double)))
+          , halo(ranks.connect(own, system.matrices.n_steps, n * sizeof(double)))
       {
       }
 
@@ -158,7 +157,6 @@ namespace mlqs::detail
       LineLoop lines;
       const Ranks &ranks;
       Range own;
-      std::size_t n_steps;
       std::unique_ptr<Halo> halo;
     };
 
