@@ -58,6 +58,13 @@ namespace mlqs::detail
       return Operator()(a, b);
     }
 
+    /// Looks at both operands, since a loop with a short cut gets no SIMD.
+    template <typename Operator>
+    double logic(double a, double b)
+    {
+      return Operator()(a != 0, b != 0) ? 1 : 0;
+    }
+
     template <typename Better>
     double best(double a, double b)
     {
@@ -156,8 +163,8 @@ namespace mlqs::detail
                                                        {">=", binary<apply<std::greater_equal<>>>},
                                                        {"==", binary<apply<std::equal_to<>>>},
                                                        {"!=", binary<apply<std::not_equal_to<>>>},
-                                                       {"&&", binary<apply<std::logical_and<>>>},
-                                                       {"||", binary<apply<std::logical_or<>>>},
+                                                       {"&&", binary<logic<std::bit_and<>>>},
+                                                       {"||", binary<logic<std::bit_or<>>>},
                                                        {"^", binary<::pow>},
                                                        {"^2", unary<power<2>>},
                                                        {"^3", unary<power<3>>},
