@@ -104,7 +104,8 @@ namespace mlqs::detail::MLQS_KERNELS
                                   workspace);
     }
     if constexpr (c == 2)
-      balance_nodes(complement, memory.couplings, n_neighbours, scales, layout.n_nodes, workspace);
+      balance_nodes(complement, memory.couplings, n_neighbours, scales, layout.n_nodes,
+                    truncation.favour_smooth_vectors, workspace);
     for (int k = 0; k < n_blocks; ++k)
       memory.scales[k].assign(scales[k]);
 

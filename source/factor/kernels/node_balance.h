@@ -2,6 +2,8 @@
 
 #include "factor/kernels/line_loading.h"
 
+#include <limits>
+
 // Scales the two unknowns of each node against each other, in a line's Schur complement.
 //
 // In an optimality system, a node's 2 x 2 block has mixed entries near one. Its first diagonal
@@ -21,6 +23,62 @@ namespace mlqs::detail::MLQS_KERNELS
     return factor;
   }
 
+  /// Of the first and of the second diagonal entries of a line's nodes.
+  template <typename Real>
+  struct LargestEntries
+  {
+    Real first;
+    Real second;
+  };
+
+  /// Stores each node's balancing factor at its first unknown, or zero if it has nothing to
+  /// balance. Returns what the factors leave.
+  template <typename P>
+  LargestEntries<typename P::Real> balance_each_node(const Matrices<P> &factors,
+                                                     const LineMatrix<P> &complement,
+                                                     typename P::Real harmless)
+  {
+    using Part = typename P::Part;
+    using Real = typename P::Real;
+    const auto size = [](const P &entry)
+    { return max(abs(entry.part[0]), abs(entry.part[P::n_parts - 1])); };
+
+    Part largest[2] = {};
+    for (int k = 0; k < complement.n_blocks; ++k)
+      for (int i = 0; i < complement.block_size(); i += 2)
+      {
+        const Matrix<P> node = complement.diagonal[k].block(i, i, 2, 2);
+        Part first = size(node(0, 0));
+        Part second = size(node(1, 1));
+        // The padding has no mixed entries.
+        const auto uncoupled = size(node(1, 0)) == Real(0);
+        where(uncoupled, first) = Real(0);
+        where(uncoupled, second) = Real(0);
+
+        Part factor = balancing_factor(first, second, harmless);
+        largest[0] = max(largest[0], first * factor);
+        largest[1] = max(largest[1], second / factor);
+        where(uncoupled, factor) = Real(0);
+        factors[k](i, 0).part[0] = factor;
+      }
+    return {hmax(largest[0]), hmax(largest[1])};
+  }
+
+  /// Whether the scales of the nodes show a conductor a hundred times poorer than another.
+  template <typename P>
+  bool has_contrast(const LineMatrix<P> &complement, const Matrices<P> &scales)
+  {
+    using Part = typename P::Part;
+    using Real = typename P::Real;
+    Part largest[2] = {};
+    for (int k = 0; k < complement.n_blocks; ++k)
+      for (int i = 0; i < complement.block_size(); i += 2)
+        for (int j = 0; j < 2; ++j)
+          where(complement.diagonal[k](i + 1, i).squared_modulus() > Real(0), largest[j]) =
+              max(largest[j], scales[k](i, j).part[0] * scales[k](i + 1, j).part[0]);
+    return hmax(largest[0]) * hmax(largest[1]) > 100;
+  }
+
   /**
    * Fills `factors` with a scale factor for each unknown of the line, in two steps.
    *
@@ -29,40 +87,33 @@ namespace mlqs::detail::MLQS_KERNELS
    * 2. The whole line. Where a front has met control but no observation, or the reverse, one entry
    *    is zero all along the line. Truncation must not blur that zero: the solution is more
    *    sensitive to it than to the mixed entries, by about the length of the line.
+   *
+   * Near a resonance, large entries follow a standing wave. Scaling its crests against its zeros
+   * would magnify the round-off, so there the second step does all that it can alone.
    */
   template <typename P>
-  void choose_balance(const Matrices<P> &factors, const LineMatrix<P> &complement, int n_nodes)
+  void choose_balance(const Matrices<P> &factors,
+                      const LineMatrix<P> &complement,
+                      int n_nodes,
+                      bool may_resonate)
   {
     using Part = typename P::Part;
     using Real = typename P::Real;
     // This also keeps the second step's factor below half the length of the line. A few times more
     // blurs the small entries in a poor conductor, far from what the front has met.
     constexpr Real harmless_at_a_node = 0.5;
+    constexpr Real no_limit = std::numeric_limits<Real>::max();
     const int m = complement.block_size();
-    const auto size = [](const P &entry)
-    { return max(abs(entry.part[0]), abs(entry.part[P::n_parts - 1])); };
 
-    Part largest[2] = {};
-    for (int k = 0; k < complement.n_blocks; ++k)
-      for (int i = 0; i < m; i += 2)
-      {
-        const Matrix<P> node = complement.diagonal[k].block(i, i, 2, 2);
-        Part first = size(node(0, 0));
-        Part second = size(node(1, 1));
-        // Without mixed entries, as in the padding, there is nothing to balance.
-        const auto uncoupled = size(node(1, 0)) == Real(0);
-        where(uncoupled, first) = Real(0);
-        where(uncoupled, second) = Real(0);
+    LargestEntries<Real> largest =
+        balance_each_node(factors, complement, may_resonate ? no_limit : harmless_at_a_node);
+    if (may_resonate && largest.first * largest.second > harmless_at_a_node * harmless_at_a_node)
+      largest = balance_each_node(factors, complement, harmless_at_a_node);
 
-        Part factor = balancing_factor(first, second, harmless_at_a_node);
-        largest[0] = max(largest[0], first * factor);
-        largest[1] = max(largest[1], second / factor);
-        where(uncoupled, factor) = Real(0);
-        factors[k](i, 0).part[0] = factor;
-      }
-
-    const Part common = balancing_factor(Part(hmax(largest[0])), Part(hmax(largest[1])),
-                                         1 / static_cast<Real>(n_nodes));
+    // A resonance magnifies the blur further. The factor of three is empirical.
+    const Real harmless_on_a_line = 1 / static_cast<Real>((may_resonate ? 3 : 1) * n_nodes);
+    const Part common =
+        balancing_factor(Part(largest.first), Part(largest.second), harmless_on_a_line);
     for (int k = 0; k < complement.n_blocks; ++k)
       for (int i = 0; i < m; i += 2)
       {
@@ -81,11 +132,15 @@ namespace mlqs::detail::MLQS_KERNELS
                      int n_neighbours,
                      const Matrices<P> &scales,
                      int n_nodes,
+                     bool is_diffusion,
                      Workspace<P> workspace)
   {
     const int m = complement.block_size();
     const Matrices<P> factors = workspace.matrices(complement.n_blocks, m, 1);
-    choose_balance(factors, complement, n_nodes);
+    // Waves are factorised in double precision, which has the digits for a large common factor.
+    choose_balance(factors, complement, n_nodes,
+                   !is_diffusion && sizeof(typename P::Real) == sizeof(double) &&
+                       !has_contrast(complement, scales));
 
     for (int k = 0; k < complement.n_blocks; ++k)
     {

@@ -83,6 +83,16 @@ namespace mlqs::testing
     settings.precision = Precision::double_precision;
     EXPECT_LT(error_after(3, coupled(waves, corner, everywhere), settings), 1e-6);
     EXPECT_LT(error_after(3, coupled(waves, everywhere, corner), settings), 1e-6);
+
+    // Each width of SIMD cuts a line at other places, and so meets other small pivots.
+    settings.max_order = 24;
+    for (const InstructionSet instruction_set : available_instruction_sets())
+    {
+      SCOPED_TRACE(to_string(instruction_set));
+      settings.instruction_set = instruction_set;
+      EXPECT_LT(error_after(3, coupled(waves, corner, everywhere), settings), 1e-9);
+      EXPECT_LT(error_after(3, coupled(waves, everywhere, corner), settings), 1e-9);
+    }
   }
 
   // Control reaches into the slot at one place and observation at another, so that along one line
