@@ -90,6 +90,24 @@ namespace mlqs::detail
       return std::sqrt(square);
     }
 
+    /// The mass lifts the smallest eigenvalue of K + i s M in three dimensions. Nine times its
+    /// diagonal is to that of K as h^2 is to the diffusion.
+    double bound_condition(const StepMatrices &step, double s)
+    {
+      const Grid &grid = step.stiffness->grid;
+      const std::size_t centre = grid.place(0, 0) * grid.nx;
+      double largest = 0;
+      for (std::size_t line = 0; line < grid.n_lines(); ++line)
+      {
+        const double *const stiffness = step.stiffness->line(line) + centre;
+        const double *const mass = step.observation_mass->line(line) + centre;
+        for (std::size_t i = 0; i < grid.nx; ++i)
+          if (mass[i] > 0 && stiffness[i] > largest * mass[i])
+            largest = stiffness[i] / mass[i];
+      }
+      return grid.ranks->largest(largest) / (9 * s);
+    }
+
     /// The sums over the rows of some nodes.
     struct RowSums
     {
@@ -332,14 +350,16 @@ namespace mlqs::detail
          system.diagonal_block(0).control_mass != system.diagonal_block(1).control_mass));
     if (system.grid.dimension == 3)
     {
+      const StepMatrices &block = system.diagonal_block(0);
       const bool is_complex = structure.symmetric && structure.equal_masses;
-      traits.plane_cycle = choose_plane_cycle(*system.diagonal_block(0).stiffness,
-                                              !structure.control ? CycleKind::scalar
-                                              : is_complex       ? CycleKind::complex
-                                                                 : CycleKind::coupled,
-                                              structure.coercive);
+      const CycleKind kind = !structure.control ? CycleKind::scalar
+                             : is_complex       ? CycleKind::complex
+                                                : CycleKind::coupled;
+      traits.plane_cycle = choose_plane_cycle(
+          *block.stiffness, kind, structure.coercive, false,
+          kind == CycleKind::complex ? bound_condition(block, system.s) : HUGE_VAL);
       if (structure.control && !structure.equal_masses)
-        adapt_to_regions(traits.plane_cycle, system.diagonal_block(0));
+        adapt_to_regions(traits.plane_cycle, block);
     }
     else if (structure.in_time && structure.coercive && !structure.distributed)
       traits.control_gain = find_control_gain(system);

@@ -33,9 +33,8 @@ namespace mlqs::detail
       return normal;
     }
 
-    /// The residual that comes of rounding the smoothest solution to single precision, relative to
-    /// its right-hand side: the precision times the condition number.
-    double rounding_noise(const Grid &grid, const Survey &survey)
+    /// From the smoothest solution that the sides allow.
+    double estimate_condition(const Grid &grid, const Survey &survey)
     {
       const std::array<std::size_t, 3> counts{grid.nx, grid.ny, grid.nz};
       const auto eigenvalue = [](double n_walls, std::size_t length)
@@ -45,12 +44,15 @@ namespace mlqs::detail
         smallest += eigenvalue(survey.n_walls[axis], counts[axis]);
       // What holds a shape cannot be seen from the sides of the grid. It counts as one wall.
       smallest = std::max(smallest, eigenvalue(1, std::max({grid.nx, grid.ny, grid.nz})));
-      return std::numeric_limits<float>::epsilon() / 2 * survey.contrast / smallest;
+      return survey.contrast / smallest;
     }
   } // namespace
 
-  PlaneCycleSettings
-  choose_plane_cycle(const GridMatrix &stiffness, CycleKind kind, bool coercive, bool symmetric)
+  PlaneCycleSettings choose_plane_cycle(const GridMatrix &stiffness,
+                                        CycleKind kind,
+                                        bool coercive,
+                                        bool symmetric,
+                                        double condition_bound)
   {
     const Grid &grid = stiffness.grid;
     const Survey survey(stiffness);
@@ -76,9 +78,13 @@ namespace mlqs::detail
       settings.order = 2;
     }
 
-    // GMRES takes a few more steps as the noise nears one. CG needs a preconditioner without any.
+    // Rounding a solution to single precision leaves this share of its right-hand side as a
+    // residual. GMRES takes more steps as that nears one, and CG needs a preconditioner without
+    // any.
+    const double noise = std::numeric_limits<float>::epsilon() / 2 *
+                         std::min(estimate_condition(grid, survey), condition_bound);
     settings.symmetric = symmetric;
-    if (rounding_noise(grid, survey) > (symmetric ? 0.02 : 0.5))
+    if (noise > (symmetric ? 0.02 : 0.2))
       settings.precision = Precision::double_precision;
 
     if (!coercive)

@@ -5,6 +5,8 @@
 #include "grid/approximate_inverse.h"
 #include "grid/step_matrices.h"
 
+#include <cmath>
+
 // Multigrid for a grid in three dimensions: it coarsens across the planes alone, and smooths by
 // solving whole planes with the line factorisation.
 namespace mlqs::detail
@@ -48,11 +50,13 @@ namespace mlqs::detail
   };
 
   /// What `auto` means, from a look at K. `coercive` is false for waves, and `symmetric` asks for a
-  /// cycle for CG or MINRES. The caller sets `n_threads`. Collective, and the same on all ranks.
+  /// cycle for CG or MINRES. `condition_bound` is what the caller knows from other terms than K.
+  /// The caller sets `n_threads`. Collective, and the same on all ranks.
   PlaneCycleSettings choose_plane_cycle(const GridMatrix &stiffness,
                                         CycleKind kind,
                                         bool coercive,
-                                        bool symmetric = false);
+                                        bool symmetric = false,
+                                        double condition_bound = HUGE_VAL);
 
   /// Makes the settings stronger, after slow convergence or a singular pivot. Returns a sentence
   /// for the log, or nothing if they are as strong as they get.

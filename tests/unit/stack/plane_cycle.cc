@@ -320,7 +320,7 @@ namespace mlqs::testing
   TEST(CycleRules, LeaveSinglePrecisionBeforeItFails)
   {
     for (const bool insulated : {false, true})
-      for (double contrast = 1e4; contrast < 1e7; contrast *= 3)
+      for (double contrast = 1e4; contrast < 1e7; contrast *= std::sqrt(3.))
       {
         const auto material = [contrast](const Point &p)
         {
