@@ -52,7 +52,8 @@ def solver(plan: Plan, problem: str, cells: int, request: Record) -> Run:
     """Setup plus solve. Beside a peer's settings, the request may give threads, ranks and a time
     limit."""
     nodes = {"2d": cells**2, "3d": cells**3, "time": cells**2 * TIME_STEPS // 2}[FAMILY[problem]]
-    bytes_a_node = 3000 if request["solver"] == "mumps" else 1000
+    # With bounds, each time step has matrices and factors of its own.
+    bytes_a_node = 3000 if request["solver"] == "mumps" or problem == "heat_bounded" else 1000
     request = request | {"entries": [f"Mesh/Cells = {cells}"],
                          "expected bytes": min(bytes_a_node * nodes, 6 * 10**9)}
     launcher = [*MPIRUN, str(request["ranks"])] if request.get("ranks", 1) > 1 else []
