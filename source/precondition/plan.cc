@@ -118,8 +118,9 @@ namespace mlqs::detail
 
   unsigned int PreconditionerPlan::usual_order_in_time(unsigned int level) const
   {
-    // A smoother need not be exact, and the capacity shortens the reach of a step's inverse.
-    long order = traits.structure.symmetric ? 2 : 3;
+    // A smoother need not be exact, and the capacity shortens the reach of a step's inverse. From
+    // three states on, the cycle and not the factor sets the rate of convergence.
+    long order = traits.structure.symmetric && kind == Kind::coupled ? 2 : 3;
     if (kind == Kind::coupled)
     {
       // Unequal masses pass an error from one field to the other and magnify it, so the factor
