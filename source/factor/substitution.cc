@@ -53,14 +53,8 @@ namespace mlqs::detail
                                       describe(line, next, front, scale, right_hand_side),
                                       right_hand_side + offset(line), last);
         };
-        for_both_halves(plan.two_threads,
-                        [&](int front)
-                        {
-                          double so_far = 0;
-                          for (std::size_t step = 0; step < plan.n_steps(front); ++step)
-                            so_far = std::max(so_far, advance(front, step));
-                          largest[front] = so_far;
-                        });
+        for_each_step(true, [&](int front, std::size_t step)
+                      { largest[front] = std::max(largest[front], advance(front, step)); });
         return std::max({advance(0, plan.n_steps(0)), largest[0], largest[1]});
       }
 
@@ -74,17 +68,28 @@ namespace mlqs::detail
                                 solution + offset(line), line == plan.middle_line());
         };
         retreat(0, plan.n_steps(0));
-        for_both_halves(plan.two_threads,
-                        [&](int half)
-                        {
-                          // One thread goes on with the front that is still in its cache.
-                          const int front = plan.two_threads ? half : 1 - half;
-                          for (std::size_t step = plan.n_steps(front); step > 0; --step)
-                            retreat(front, step - 1);
-                        });
+        for_each_step(false, retreat);
       }
 
     private:
+      /// On one thread the fronts take turns, so a line that they share comes from memory once.
+      template <typename Work>
+      void for_each_step(bool inwards, const Work &work) const
+      {
+        const auto sweep = [&](std::initializer_list<int> fronts)
+        {
+          for (std::size_t count = 0; count < plan.n_steps(0); ++count)
+            for (const int front : fronts)
+              if (const std::size_t step = inwards ? count : plan.n_steps(0) - 1 - count;
+                  step < plan.n_steps(front))
+                work(front, step);
+        };
+        if (plan.two_threads)
+          for_both_halves(true, [&](int front) { sweep({front}); });
+        else
+          sweep({0, 1});
+      }
+
       std::size_t offset(std::size_t line) const { return line * plan.line_stride * node_size; }
 
       std::byte *vector(std::size_t index) const { return workspace + index * vector_bytes; }

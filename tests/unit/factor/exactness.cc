@@ -68,6 +68,31 @@ namespace mlqs::testing
       return matrix;
     }
 
+    /// Makes the `n_lines` lines at the far end the mirror image of those at the near end.
+    template <typename Number>
+    void mirror(StoredStencil<Number> &matrix, bool lines_along_x, std::size_t n_lines)
+    {
+      const auto [nx, ny] = matrix.shape.grid;
+      const unsigned int c = matrix.shape.components;
+      const StoredStencil<Number> original = matrix;
+      original.for_each_entry(
+          [&, nx = nx, ny = ny](std::size_t row, std::size_t column, std::size_t index)
+          {
+            const std::size_t i = row / c % nx;
+            const std::size_t j = row / c / nx;
+            if ((lines_along_x ? j : i) >= n_lines)
+              return;
+            const int place = static_cast<int>(index / c / c % 9);
+            const int dx = (place % 3 - 1) * (lines_along_x ? 1 : -1);
+            const int dy = (place / 3 - 1) * (lines_along_x ? -1 : 1);
+            const std::size_t node = lines_along_x ? i + (ny - 1 - j) * nx : nx - 1 - i + j * nx;
+            matrix.at(node, dx, dy, row % c, column % c) = original.coefficients[index];
+            if (matrix.shape.symmetric)
+              matrix.at(node + dx + dy * nx, -dx, -dy, column % c, row % c) =
+                  original.coefficients[index];
+          });
+    }
+
     FactorizationSettings exact_settings(InstructionSet instruction_set)
     {
       FactorizationSettings settings;
@@ -124,6 +149,54 @@ namespace mlqs::testing
             expect_dense_solution(random_matrix<Complex>(grid, components, symmetric, shift, seed),
                                   settings, tolerance);
           }
+  }
+
+  TEST_P(EachInstructionSet, SharesTheLinesThatLookTheSameFromBothEnds)
+  {
+    const FactorizationSettings settings = exact_settings(GetParam());
+    const auto check = [&](auto matrix, bool lines_along_x, std::size_t n_mirrored)
+    {
+      mirror(matrix, lines_along_x, n_mirrored);
+      expect_dense_solution(matrix, settings, 1e-9);
+
+      // A fixed low order keeps the size of a line from depending on its entries.
+      FactorizationSettings rough = settings;
+      rough.max_order = 1;
+      using Factorization = LineFactorization<typename decltype(matrix.coefficients)::value_type>;
+      const std::size_t bytes = Factorization(matrix.view(), rough).memory_consumption();
+      matrix.at(0, 0, 0) *= 1 + 1e-12;
+      EXPECT_LT(bytes, Factorization(matrix.view(), rough).memory_consumption());
+    };
+    unsigned int seed = 0;
+    for (const GridShape &grid : {GridShape{9, 7}, {9, 8}, {3, 3}, {7, 12}, {6, 12}})
+      for (const unsigned int components : {1, 2})
+        for (const bool symmetric : {false, true})
+          for (std::size_t n_mirrored = 1; 2 * n_mirrored < std::min(grid.nx, grid.ny);
+               ++n_mirrored)
+          {
+            SCOPED_TRACE("seed " + std::to_string(++seed));
+            const bool lines_along_x = grid.nx >= grid.ny;
+            const double shift = 5.0 * components;
+            if (seed % 2 == 0)
+              check(random_matrix<double>(grid, components, symmetric, shift, seed), lines_along_x,
+                    n_mirrored);
+            else
+              check(random_matrix<Complex>(grid, components, symmetric, shift, seed), lines_along_x,
+                    n_mirrored);
+          }
+  }
+
+  TEST(Factor, OneEntryThatBreaksTheMirrorImageCounts)
+  {
+    const auto mirrored = assemble({6, 5}, Coefficients{1, 1, 3});
+    mirrored.for_each_entry(
+        [&](std::size_t, std::size_t, std::size_t index)
+        {
+          SCOPED_TRACE("entry " + std::to_string(index));
+          auto matrix = mirrored;
+          matrix.coefficients[index] *= 1 + 1e-6;
+          expect_dense_solution(matrix, exact_settings(InstructionSet::automatic), 1e-10);
+        });
   }
 
   TEST_P(EachInstructionSet, PivotsWhereTheDiagonalVanishes)
