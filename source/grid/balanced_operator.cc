@@ -202,7 +202,7 @@ namespace mlqs::detail
                 sum.add(*neighbours[step][0], 0, {{steps[step].from_before, 0, -1}});
               if (after)
                 sum.add(*neighbours[step][2], 1, {{steps[step].from_after, 1, -1}});
-              sum.write(result + j * n, data + j * n, -1);
+              sum.write(result + j * n, data ? data + j * n : nullptr, -1);
             });
   }
 } // namespace mlqs::detail

@@ -59,7 +59,7 @@ namespace mlqs::detail
     /// Calls visit(row, column, value) for each entry. For one rank.
     void for_each_entry(const std::function<void(std::size_t, std::size_t, double)> &visit) const;
 
-    /// Writes one own step of `data` less the product with three steps, of which any may be null
+    /// Writes one own step of `data` less the product with three steps. Any of the four may be null
     /// for zero. Readings between steps are left out. Collective over the grid's ranks. Threads may
     /// call it for different steps, or else `may_use_threads`.
     void step_defect(std::size_t step,

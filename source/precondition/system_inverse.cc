@@ -56,9 +56,12 @@ namespace mlqs::detail
                               (!traits.structure.symmetric && !traits.structure.equal_masses);
       const double damping =
           traits.regions_lie_apart || (is_delayed && traits.n_steps > 128) ? 0.75 : 1;
-      return make_time_cycle(
-          system.shared_from_this(),
-          {invert_step, by_steps ? system.n_threads : 1, plan.time_smoothing_steps, damping});
+      // Unequal masses and waves magnify the error of a step's inverse, and a 3D cycle leaves more.
+      const bool trusts_inverses = by_steps && plan.kind == Kind::schur_factored &&
+                                   traits.structure.coercive && plan.settings.max_order == 0;
+      return make_time_cycle(system.shared_from_this(),
+                             {invert_step, by_steps ? system.n_threads : 1,
+                              plan.time_smoothing_steps, damping, trusts_inverses});
     }
 
     /// Reduces to S, applies its approximate inverse, and recovers the state.

@@ -43,11 +43,10 @@ namespace mlqs::detail
         for (std::size_t done = 0; done < bytes; done += size * sizeof(double))
         {
           const std::size_t piece = std::min(size * sizeof(double), bytes - done);
-          if (has_layers)
-          {
+          if (has_below)
             std::memcpy(source.Values(), static_cast<const char *>(first) + done, piece);
+          if (has_above)
             std::memcpy(source.Values() + size, static_cast<const char *>(last) + done, piece);
-          }
           target.Import(source, pattern.get_epetra_import(), Insert);
           if (has_below)
             std::memcpy(static_cast<char *>(below) + done, target.Values(), piece);

@@ -54,6 +54,8 @@ namespace mlqs::detail
           : system(std::move(matrix))
           , own(system->matrices.own_steps)
           , size(system->step_size())
+          , is_finest(level == 0)
+          , ranks_split_pairs(system->matrices.step_ranks->any(holds_half_a_pair()))
           , n_smoothing_steps(settings.n_smoothing_steps)
           , n_parts(
                 std::clamp<std::size_t>(own.size() / steps_worth_a_thread, 1, settings.n_threads))
@@ -71,6 +73,7 @@ namespace mlqs::detail
           damping = 0.6;
         else if (n_steps > 1)
           damping = settings.damping;
+        solves_steps = settings.trusts_inverses && damping == 1 && n_smoothing_steps == 1;
         // Short parts occur on coarse levels, where their ends matter little.
         const std::size_t n_all_parts = system->matrices.step_ranks->size() * settings.n_threads;
         n_lead_steps = n_all_parts > 1 ? std::min<std::size_t>(n_steps / n_all_parts / 8, 2) : 0;
@@ -99,7 +102,8 @@ namespace mlqs::detail
         copy_neighbours();
         if (own.begin % 2 == 1 && !own.empty())
           defect(0, work(0));
-        halo->exchange(work(0), work(0), coarser.before_part(0), coarser.after_part(0));
+        if (ranks_split_pairs)
+          halo->exchange(work(0), work(0), coarser.before_part(0), coarser.after_part(0));
 
         double *const sums = coarser.vectors.data();
         const auto pairs_of = [&](std::size_t part) {
@@ -149,7 +153,8 @@ namespace mlqs::detail
                                       k + 1 < own.size() ? step(k + 1) : for_rank_after, size);
                         }
                       });
-        halo->exchange(for_rank_after, for_rank_after, before_part(0), after_part(0));
+        if (ranks_split_pairs)
+          halo->exchange(for_rank_after, for_rank_after, before_part(0), after_part(0));
         if (own.begin % 2 == 1 && !own.empty())
           add_multiple(step(0), 1, before_part(0), size);
       }
@@ -231,12 +236,25 @@ namespace mlqs::detail
                        after_part(n_parts - 1));
       }
 
-      /// Of an own step, after copy_neighbours().
+      /// Whether the sweep forwards had to guess the step before this one.
+      bool starts_a_part(std::size_t k) const
+      {
+        for (std::size_t part = 0; part < n_parts; ++part)
+          if (k == steps_of(part).begin)
+            return own.begin + k > 0;
+        return false;
+      }
+
+      /// Of an own step, after the sweep forwards and copy_neighbours().
       void defect(std::size_t k, double *result)
       {
-        system->step_defect(k, b + k * size, k > 0 ? step(k - 1) : before_part(0), step(k),
-                            k + 1 < own.size() ? step(k + 1) : after_part(n_parts - 1),
-                            n_parts == 1, result);
+        const double *const after = k + 1 < own.size() ? step(k + 1) : after_part(n_parts - 1);
+        // The sweep has met all of the equations but the part of the step after, which was zero.
+        if (solves_steps && !starts_a_part(k))
+          system->step_defect(k, nullptr, nullptr, nullptr, after, n_parts == 1, result);
+        else
+          system->step_defect(k, b + k * size, k > 0 ? step(k - 1) : before_part(0), step(k), after,
+                              n_parts == 1, result);
       }
 
       void restrict_pair(std::size_t first, double *sum, double *sum_before, double *space)
@@ -297,10 +315,11 @@ namespace mlqs::detail
           const double *const before = k > whole.begin ? step(k - 1) : before_part(part);
           const double *const after = k + 1 < whole.end ? step(k + 1) : after_part(part);
           const LinearMap &solve = inverses[inverse_of_step[k]].apply;
-          if (from_zero)
+          if (from_zero || (solves_steps && !is_finest))
           {
-            system->step_defect(k, b + k * size, count > 0 || has_lead ? before : nullptr, nullptr,
-                                nullptr, n_parts == 1, step(k));
+            const bool knows_before = !from_zero || count > 0 || has_lead;
+            system->step_defect(k, b + k * size, knows_before ? before : nullptr, nullptr,
+                                from_zero ? nullptr : after, n_parts == 1, step(k));
             solve(step(k), step(k));
             if (damping != 1)
               add_multiple(step(k), damping - 1, step(k), size);
@@ -314,6 +333,8 @@ namespace mlqs::detail
 
       const Range own;
       const std::size_t size;
+      const bool is_finest;
+      const bool ranks_split_pairs;
       const unsigned int n_smoothing_steps;
       const unsigned int n_parts;
       const std::unique_ptr<Halo> halo;
@@ -322,6 +343,7 @@ namespace mlqs::detail
       const double *b;
       double *x;
       double damping = 1;
+      bool solves_steps = false;
       std::size_t n_lead_steps;
       std::vector<ApproximateInverse> inverses;
       std::vector<std::size_t> inverse_of_step;

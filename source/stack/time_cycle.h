@@ -19,6 +19,10 @@ namespace mlqs::detail
 
     /// The share of each step's correction that a sweep applies.
     double damping = 1;
+
+    /// Whether one undamped sweep may count as meeting the equations of each step. The residual
+    /// after it then takes one product of six. Only the last sweep corrects the inverses' error.
+    bool trusts_inverses = false;
   };
 
   /**
