@@ -3,6 +3,7 @@
 #include "app/machine.h"
 #include "base/failures.h"
 #include "base/text.h"
+#include "factor/line_direction.h"
 #include "fem/discrete_problem.h"
 #include "precondition/plan.h"
 #include "stack/gathered_level.h"
@@ -97,6 +98,15 @@ namespace mlqs::detail
       traits.contrast = largest > smallest && smallest > 0 ? largest / smallest : 1;
     }
 
+    /// Whether the opposite sides across y, and those across z, are of one kind.
+    bool has_like_ends(const Case &problem)
+    {
+      const auto are_alike = [](const SideSet &sides)
+      { return sides[2] == sides[3] && sides[4] == sides[5]; };
+      return are_alike(problem.boundary.natural_sides) && are_alike(problem.control.sides) &&
+             are_alike(problem.objective.sides);
+    }
+
     /// Of the system that is factorised, which with actuators is the equation of one step.
     ProblemTraits foresee_traits(const Case &problem)
     {
@@ -123,6 +133,10 @@ namespace mlqs::detail
       for (const Formula &formula :
            {objective.observation_weight, problem.control.region, problem.equation.capacity})
         all.add(formula);
+      const bool has_patches =
+          structure.control && (is_nonsmooth(problem) || !objective.sensors.empty());
+      traits.is_mirrored = !all.along_y && !all.along_z && !has_patches && structure.symmetric &&
+                           has_like_ends(problem) && lines_run_along_x(plane);
       if (structure.in_time)
       {
         traits.n_steps = static_cast<std::size_t>(n_steps(problem));

@@ -4,16 +4,10 @@
 #include <mlqs/grid_shape.h>
 
 #include "factor/kernel_interface.h"
+#include "factor/line_direction.h"
 
 namespace mlqs::detail
 {
-  /// The order depends on the shorter side whichever way the lines run. So they follow the
-  /// numbering, unless they would fill the lanes much worse than the others.
-  inline bool lines_run_along_x(const GridShape &grid)
-  {
-    return grid.nx >= 128 || 4 * grid.nx >= 3 * grid.ny;
-  }
-
   /// All that is decided before a number is read: the lines, their blocks and their order. Two
   /// fronts, 0 and 1, start at the first and the last line and meet at the middle one.
   struct Plan

@@ -243,12 +243,12 @@ namespace mlqs::detail
       return umfpack_bytes_a_node(traits) * nodes;
 
     if (const Grid &grid = traits.grid; grid.dimension == 3)
-      return static_cast<double>(
-          plane_cycle_bytes({grid.plane(), grid.nz, {0, grid.nz}},
-                            kind == Kind::coupled          ? CycleKind::coupled
-                            : kind == Kind::schur_factored ? CycleKind::complex
-                                                           : CycleKind::scalar,
-                            structure.symmetric, traits.planes_differ, plane_cycle));
+      return static_cast<double>(plane_cycle_bytes(
+          {grid.plane(), grid.nz, {0, grid.nz}},
+          kind == Kind::coupled          ? CycleKind::coupled
+          : kind == Kind::schur_factored ? CycleKind::complex
+                                         : CycleKind::scalar,
+          structure.symmetric, traits.planes_differ, plane_cycle, traits.is_mirrored));
 
     // Orders that the precision cannot resolve, or that exceed the rank, are not stored.
     const bool is_double = factorization.precision == Precision::double_precision;
@@ -258,7 +258,7 @@ namespace mlqs::detail
     const bool has_two_reals =
         structure.control && kind != Kind::schur_matching && !uses_plain_sweeps;
     return 19 * order * nodes * (has_two_reals ? 2 : 1) * (is_double ? 2 : 1) *
-           (structure.symmetric || kind == Kind::coupled ? 1 : 2);
+           (structure.symmetric || kind == Kind::coupled ? 1 : 2) / (traits.is_mirrored ? 2 : 1);
   }
 
   bool PreconditionerPlan::uses_line_factorization() const

@@ -49,6 +49,10 @@ namespace mlqs::detail
     PlaneCycleSettings plane_cycle{};
     bool planes_differ = true;
 
+    /// The matrix is known to look the same from the first and the last line, which halves a
+    /// factor.
+    bool is_mirrored = false;
+
     /// Single precision loses the small sums of a row that hold such a piece, or a well-conducting
     /// region in a poor one.
     bool needs_double_precision() const;

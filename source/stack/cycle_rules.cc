@@ -146,7 +146,8 @@ namespace mlqs::detail
                                 CycleKind kind,
                                 bool symmetric_stiffness,
                                 bool planes_differ,
-                                const PlaneCycleSettings &settings)
+                                const PlaneCycleSettings &settings,
+                                bool is_mirrored)
   {
     if (grid.n_nodes() == 0)
       return 0;
@@ -168,7 +169,8 @@ namespace mlqs::detail
       const Plan plan({shape.nx, shape.ny}, components, symmetric_stiffness || components == 2,
                       kind == CycleKind::complex, of_planes);
       const std::size_t factor_bytes =
-          (plan.n_lines - 1) * plan.kernels.line_bytes(plan.layout, plan.truncation.max_order, 1) +
+          (is_mirrored ? plan.n_steps(0) : plan.n_lines - 1) *
+              plan.kernels.line_bytes(plan.layout, plan.truncation.max_order, 1) +
           plan.kernels.line_bytes(plan.layout, plan.middle_order(), 2);
 
       // Of equal planes, each thread keeps one, and those at the ends differ.

@@ -63,12 +63,14 @@ namespace mlqs::detail
   std::string strengthen(PlaneCycleSettings &settings, bool may_raise_order = true);
 
   /// About the bytes of this rank's part of a cycle. `planes_differ` is false if the coefficients
-  /// are the same in all planes, which then share their storage.
+  /// are the same in all planes, which then share their storage. The two halves of a plane that
+  /// `is_mirrored` share their factor.
   std::size_t plane_cycle_bytes(const Grid &grid,
                                 CycleKind kind,
                                 bool symmetric_stiffness,
                                 bool planes_differ,
-                                const PlaneCycleSettings &settings);
+                                const PlaneCycleSettings &settings,
+                                bool is_mirrored = false);
 
   /**
    * One V-cycle. It copies what it needs of the stiffness and the two masses, and ignores the

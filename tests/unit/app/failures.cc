@@ -90,8 +90,10 @@ namespace
       return summary()["peak_memory_bytes"].get<double>();
     };
     const double smallest = peak("2", "Equation/Reaction = 0");
-    for (const char *setting : {"Equation/Reaction = 0", "Equation/Reaction = -1600",
-                                "Equation/Diffusion = x < 0.5 ? 1 : 1e6"})
+    for (const char *setting :
+         {"Equation/Reaction = 0", "Equation/Reaction = -1600",
+          "Equation/Diffusion = x < 0.5 ? 1 : 1e6", "Equation/Diffusion = y < 0.5 ? 1 : 1e6",
+          "Equation/Reaction = -1600 - y"})
     {
       const double growth = peak("300", setting) - smallest;
       const std::string log = read("out/log.txt"), before = "estimated ";

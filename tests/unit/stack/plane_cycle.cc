@@ -356,8 +356,9 @@ namespace mlqs::testing
       {
         const System system(model(name), {30, 30, 32}, s);
         const auto used = static_cast<double>(system.cycle(system.settings()).bytes);
-        const auto estimate = static_cast<double>(plane_cycle_bytes(
-            system.grid, system.kind, model(name).symmetric, planes_differ, system.settings()));
+        const auto estimate = static_cast<double>(
+            plane_cycle_bytes(system.grid, system.kind, model(name).symmetric, planes_differ,
+                              system.settings(), name == std::string("poisson")));
         EXPECT_GT(estimate, 0.95 * used) << name;
         EXPECT_LT(estimate, 2.2 * used) << name;
       }
