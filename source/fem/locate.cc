@@ -261,10 +261,11 @@ namespace mlqs::detail
     cells = gather_all(mesh.ranks, cells);
     centres = gather_all(mesh.ranks, centres);
 
+    // Only round-off is allowed for: a thin layer of cells lies very close to its neighbours.
     const auto check = [&](std::size_t index, const Index &cell, const Coordinates &unit)
     {
       for (unsigned int side = 0; side < 2 * dim; ++side)
-        if (cell == cells[index] || beyond(unit, side) > face_tolerance)
+        if (cell == cells[index] || beyond(unit, side) > 1e-12)
           return;
       throw InputError((*mesh.description.mapping)[0].origin().message(
           "the mapping folds the mesh onto itself: it covers " + point_text(centres[index], dim) +
