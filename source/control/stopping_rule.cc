@@ -17,9 +17,11 @@ namespace mlqs::detail
 
   StoppingRule::StoppingRule(const SolverSettings &settings,
                              Goal goal,
+                             double row_spread,
                              Observer &observer,
                              std::vector<double> history)
       : goal(goal)
+      , row_spread(row_spread)
       , tolerance(settings.tolerance)
       , max_steps(settings.max_iterations)
       , observer(observer)
@@ -63,7 +65,15 @@ namespace mlqs::detail
     if (!(rate <= 0.5))
       return;
     for (std::size_t field = 0; field < 2; ++field)
-      error[field] = moved[field] * rate / (1 - rate);
+    {
+      // The residual shows the heaviest rows, and may fall faster than the error by the spread of
+      // the rows. So far as that goes, only shrinking updates vouch for the rate.
+      const double of_updates =
+          moved[field] < moved_before[field] / 2 ? moved[field] / moved_before[field] : 0.5;
+      const double of_error = std::max(rate, std::min(of_updates, rate * row_spread));
+      error[field] = moved[field] * of_error / (1 - of_error);
+    }
+    moved_before = moved;
     start_cycle(step.own_residual);
   }
 

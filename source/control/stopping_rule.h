@@ -49,9 +49,11 @@ namespace mlqs::detail
   class StoppingRule
   {
   public:
-    /// `history` holds the residuals so far, the initial one at least.
+    /// `row_spread` is that of ProblemTraits. `history` holds the residuals so far, the initial one
+    /// at least.
     StoppingRule(const SolverSettings &settings,
                  Goal goal,
+                 double row_spread,
                  Observer &observer,
                  std::vector<double> history);
 
@@ -77,6 +79,7 @@ namespace mlqs::detail
     bool is_slow() const;
 
     const Goal goal;
+    const double row_spread;
     const double tolerance;
     const unsigned int max_steps;
     Observer &observer;
@@ -88,6 +91,8 @@ namespace mlqs::detail
     /// Where the errors were last estimated, and how far the fields have moved since.
     double marked_residual = 0;
     PerField moved{};
+    /// How far they had moved for that estimate.
+    PerField moved_before{};
     PerField error;
   };
 } // namespace mlqs::detail

@@ -79,6 +79,37 @@ namespace mlqs::detail
       return std::max(1., ranks.largest(largest) / -ranks.largest(-smallest));
     }
 
+    /// The light rows at a cut belong to nodes that hardly reach into the domain, so they count
+    /// only if there are no others.
+    double find_row_spread(const GridMatrix &matrix)
+    {
+      const Grid &grid = matrix.grid;
+      double largest = 0;
+      double smallest = HUGE_VAL;
+      double smallest_uncut = HUGE_VAL;
+      for (std::size_t line = 0; line < grid.n_lines(); ++line)
+      {
+        const double *const diagonal = matrix.line(line) + grid.place(0, 0) * grid.nx;
+        double smallest_here = HUGE_VAL;
+#pragma omp simd reduction(min : smallest_here) reduction(max : largest)
+        for (std::size_t i = 0; i < grid.nx; ++i)
+        {
+          smallest_here = std::min(smallest_here, std::abs(diagonal[i]));
+          largest = std::max(largest, std::abs(diagonal[i]));
+        }
+        smallest = std::min(smallest, smallest_here);
+        for (std::size_t i = 0; i < grid.nx && smallest_here < smallest_uncut; ++i)
+          if (std::abs(diagonal[i]) < smallest_uncut &&
+              !may_touch_a_cut(matrix, line * grid.nx + i))
+            smallest_uncut = std::abs(diagonal[i]);
+      }
+      const Ranks &ranks = *grid.ranks;
+      smallest = -ranks.largest(-smallest);
+      smallest_uncut = -ranks.largest(-smallest_uncut);
+      return std::max(1., ranks.largest(largest) /
+                              (smallest_uncut < HUGE_VAL ? smallest_uncut : smallest));
+    }
+
     /// For K + C. Its diagonal is about 8/3 of the diffusion, and its row sum h^2 / tau.
     double find_reach(const GridMatrix &matrix)
     {
@@ -322,6 +353,7 @@ namespace mlqs::detail
           k == 0 || block.stiffness != system.diagonal_block(k - 1).stiffness)
       {
         traits.contrast = std::max(traits.contrast, find_contrast(*block.stiffness));
+        traits.row_spread = std::max(traits.row_spread, find_row_spread(*block.stiffness));
         traits.anchoring = std::min(traits.anchoring, find_anchoring(block, system.s));
         if (structure.in_time)
           traits.reach = std::max(traits.reach, find_reach(*block.stiffness));
@@ -364,6 +396,7 @@ namespace mlqs::detail
     else if (structure.in_time && structure.coercive && !structure.distributed)
       traits.control_gain = find_control_gain(system);
     traits.contrast = system.matrices.ranks().largest(traits.contrast);
+    traits.row_spread = system.matrices.ranks().largest(traits.row_spread);
     traits.anchoring = -system.matrices.ranks().largest(-traits.anchoring);
     return traits;
   }

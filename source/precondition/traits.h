@@ -18,6 +18,9 @@ namespace mlqs::detail
     /// The largest diagonal entry of K over the smallest, away from the boundary.
     double contrast = 1;
 
+    /// The same over all rows, so that Robin terms and the smallest features count too.
+    double row_spread = 1;
+
     /// How firmly the loosest piece of the domain is held: the energy of a constant on it, over the
     /// sum of its diagonal entries. Dirichlet sides give about one over the nodes on a side.
     double anchoring = 1;
