@@ -179,6 +179,28 @@ namespace mlqs::detail::MLQS_KERNELS
       }
     }
 
+    /// The scale factors of a block's unknowns, or zero where a row is so much lighter than its
+    /// neighbours that their round-off swamps its sum. A shape that barely cuts a cell leaves such.
+    void scales_of_reliable_rows(const Matrix<P> &result, int k) const
+    {
+      using Part = typename P::Part;
+      using Real = typename P::Real;
+      constexpr Real lightest_share = 1e4 * std::numeric_limits<Real>::epsilon();
+      for (int component = 0; component < c; ++component)
+      {
+        Part heaviest = Real(0);
+        for (int i = component; i < m; i += c)
+          heaviest = max(heaviest, ones[k](i, 0).part[0]);
+        for (int i = component; i < m; i += c)
+        {
+          Part scale = scales[k](i, 0).part[0];
+          const Part ratio = heaviest * scale;
+          where(ratio * ratio * lightest_share > Real(1), scale) = Real(0);
+          result(i, 0).part[0] = scale;
+        }
+      }
+    }
+
     void restore_row_sums(const LineMatrix<P> &reduced, const LineMatrix<P> &full) const
     {
       Workspace<P> scratch = workspace;
@@ -191,15 +213,17 @@ namespace mlqs::detail::MLQS_KERNELS
 
       const int upper = full.n_sides() - 1;
       const Matrix<P> lost = scratch.matrix(m, c);
+      const Matrix<P> scale = scratch.matrix(m, 1);
       for (int k = 0; k < n_blocks; ++k)
       {
         multiply(lost, full.side[0].output[k], states[0].forward[k]);
         multiply_subtract(lost, lost, reduced.side[0].output[k], kept[0].forward[k]);
         multiply_add(lost, lost, full.side[1].input[k], states[upper].backward[k + 1]);
         multiply_subtract(lost, lost, reduced.side[1].input[k], kept[upper].backward[k + 1]);
+        scales_of_reliable_rows(scale, k);
         lost.for_each(
-            [diagonal = reduced.diagonal[k], scale = scales[k],
-             half = full.symmetric](const P &entry, int i, int component)
+            [diagonal = reduced.diagonal[k], scale, half = full.symmetric](const P &entry, int i,
+                                                                           int component)
             {
               const int j = i / c * c + component;
               const P change = entry * scale(j, 0).part[0];

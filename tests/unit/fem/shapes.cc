@@ -109,6 +109,20 @@ namespace mlqs::testing
                    32);
     }
 
+    /// On these meshes, some holes barely cut a cell, whose outer node then has a very light row.
+    TEST(Shapes, BarelyCutCellsCostNoIterations)
+    {
+      for (const std::string cells : {"240", "370"})
+      {
+        const auto solution = solve_case(
+            paper_example() + Entries{"Mesh/Cells = " + cells, "Objective/Beta = 1e-5",
+                                      "Boundary/Natural sides = cut",
+                                      "Mesh/Domain = hypot(x - (floor(10*x) + 0.5) / 10, "
+                                      "y - (floor(5*y) + 0.5) / 5) > 0.03"});
+        EXPECT_LE(solution.report.iterations, 4U) << cells;
+      }
+    }
+
     /// A sliver along a whole side has penalties up to a million times the other entries.
     TEST(Shapes, SliversDoNotLoosenTheTolerance)
     {
