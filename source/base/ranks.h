@@ -55,6 +55,7 @@ namespace mlqs::detail
 
     double total(double number) const;
     double largest(double number) const;
+    double smallest(double number) const { return -largest(-number); }
     bool any(bool condition) const { return largest(condition ? 1 : 0) > 0; }
   };
 } // namespace mlqs::detail

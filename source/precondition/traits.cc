@@ -76,7 +76,7 @@ namespace mlqs::detail
                           }
                         });
       const Ranks &ranks = *matrix.grid.ranks;
-      return std::max(1., ranks.largest(largest) / -ranks.largest(-smallest));
+      return std::max(1., ranks.largest(largest) / ranks.smallest(smallest));
     }
 
     /// The light rows at a cut belong to nodes that hardly reach into the domain, so they count
@@ -104,8 +104,8 @@ namespace mlqs::detail
             smallest_uncut = std::abs(diagonal[i]);
       }
       const Ranks &ranks = *grid.ranks;
-      smallest = -ranks.largest(-smallest);
-      smallest_uncut = -ranks.largest(-smallest_uncut);
+      smallest = ranks.smallest(smallest);
+      smallest_uncut = ranks.smallest(smallest_uncut);
       return std::max(1., ranks.largest(largest) /
                               (smallest_uncut < HUGE_VAL ? smallest_uncut : smallest));
     }
@@ -397,7 +397,7 @@ namespace mlqs::detail
       traits.control_gain = find_control_gain(system);
     traits.contrast = system.matrices.ranks().largest(traits.contrast);
     traits.row_spread = system.matrices.ranks().largest(traits.row_spread);
-    traits.anchoring = -system.matrices.ranks().largest(-traits.anchoring);
+    traits.anchoring = system.matrices.ranks().smallest(traits.anchoring);
     return traits;
   }
 
