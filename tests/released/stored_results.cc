@@ -1,5 +1,6 @@
-// Each folder of format_1 holds the parameters.prm and summary.json that release 0.1 wrote. Running
-// the first must give every key of the second, with the same type and the same result.
+// Each folder of format_1 holds the parameters.prm and summary.json that release 0.1 wrote, and
+// each of release_0_2 those of that release. Running the first must give every key of the second,
+// with the same type and the same result.
 
 #include "support/program.h"
 
@@ -47,22 +48,29 @@ namespace mlqs::testing
         EXPECT_EQ(now, stored) << path;
     }
 
-    TEST(Released, StoredCasesGiveTheirStoredResults)
+    /// Returns the number of cases.
+    unsigned int run_stored_cases(const std::string &folder)
     {
       unsigned int n_cases = 0;
       for (const auto &entry :
-           std::filesystem::directory_iterator(source_file("tests/released/format_1")))
+           std::filesystem::directory_iterator(source_file("tests/released/" + folder)))
         if (entry.is_directory())
         {
           SCOPED_TRACE(entry.path().filename());
           const Program program;
           const Outcome outcome = program.solve(entry.path() / "parameters.prm");
-          ASSERT_EQ(outcome.status, 0) << outcome.err;
+          EXPECT_EQ(outcome.status, 0) << outcome.err;
           expect_same(program.summary(), Json::parse(read_file(entry.path() / "summary.json")), "",
                       true);
           ++n_cases;
         }
-      EXPECT_EQ(n_cases, 10);
+      return n_cases;
+    }
+
+    TEST(Released, StoredCasesGiveTheirStoredResults)
+    {
+      EXPECT_EQ(run_stored_cases("format_1"), 10);
+      EXPECT_EQ(run_stored_cases("release_0_2"), 9);
     }
   } // namespace
 } // namespace mlqs::testing
