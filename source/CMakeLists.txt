@@ -1,6 +1,6 @@
 # The layers, from the bottom up. A folder includes only those before it, which scripts/lint checks.
 set(core_layers base qs factor grid stack)
-set(dealii_layers precondition control)
+set(dealii_layers adapters precondition control)
 set(program_layers problem fem solve input output app)
 
 # mlqs_add_layer(SOURCE...) makes the target mlqs_<folder>. The layers of a library are collected

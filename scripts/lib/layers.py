@@ -9,6 +9,8 @@ LAYERS = " ".join(re.findall(r"^set\(\w+_layers ([^)]*)\)",
                              (ROOT / "source/CMakeLists.txt").read_text(), re.MULTILINE)).split()
 # These two know of the case and its solution, but not of how it is solved or of each other.
 HIGHEST_INCLUDED = {"input": "problem", "output": "problem"}
+# Users include these from mlqs/precondition/, where they were released.
+ADAPTER_HEADERS = r"precondition/(converter|matrix_reference|renumber\w+|vector_pieces)\.h"
 
 
 def faults(file: Path, layer: str) -> list[str]:
@@ -17,7 +19,8 @@ def faults(file: Path, layer: str) -> list[str]:
     allowed = {layer, *LAYERS[:LAYERS.index(HIGHEST_INCLUDED.get(layer, layer)) + 1]}
     found = []
     for number, line in enumerate(file.read_text(encoding="utf-8").splitlines(), start=1):
-        include = re.match(r'\s*#\s*include\s*(?:"|<mlqs/)([^/">]+)/', line)
+        include = re.match(r'\s*#\s*include\s*(?:"|<mlqs/)([^/">]+)/',
+                           re.sub(ADAPTER_HEADERS, "adapters/", line))
         if include and include[1] not in allowed:
             found.append(f"{file}:{number}: {layer}/ must not include {include[1]}/")
     return found

@@ -1,6 +1,6 @@
 // The program's operator new, which gives large arrays huge pages. Faulting in small ones takes
 // longer than most passes over a field, and on one thread. The libraries leave this to their users.
-#include "factor/pages.h"
+#include "base/memory.h"
 
 #include <cstdlib>
 #include <new>

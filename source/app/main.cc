@@ -1,3 +1,4 @@
+#include "adapters/mpi_ranks.h"
 #include "app/exit_status.h"
 #include "app/input.h"
 #include "app/memory_estimate.h"
@@ -5,7 +6,6 @@
 #include "base/failures.h"
 #include "output/results.h"
 #include "output/signals.h"
-#include "precondition/mpi_ranks.h"
 #include "solve/simulation.h"
 
 #include <iostream>

@@ -6,7 +6,7 @@
 #include "factor/line_direction.h"
 #include "fem/discrete_problem.h"
 #include "precondition/plan.h"
-#include "stack/gathered_level.h"
+#include "stack/planes/gathered_level.h"
 
 #include <algorithm>
 #include <cmath>

@@ -2,7 +2,7 @@
 
 #include <mlqs/factor/settings.h>
 
-#include "precondition/tasks.h"
+#include "adapters/tasks.h"
 
 #include <deal.II/base/multithread_info.h>
 

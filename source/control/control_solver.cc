@@ -1,11 +1,11 @@
 #include <mlqs/control/control_solver.h>
 
+#include "adapters/joined_vector.h"
+#include "adapters/user_matrices.h"
 #include "base/stopwatch.h"
 #include "control/checked_solve.h"
 #include "control/dirichlet_rows.h"
 #include "control/optimality_system.h"
-#include "precondition/pieces.h"
-#include "precondition/user_matrices.h"
 
 #include <algorithm>
 

@@ -2,7 +2,7 @@
 
 #include <mlqs/factor/stencil_matrix.h>
 
-#include "factor/pages.h"
+#include "base/memory.h"
 #include "factor/plan.h"
 
 #include <array>

@@ -1,7 +1,8 @@
 file(GLOB terms CONFIGURE_DEPENDS terms/*.cc)
 mlqs_add_layer(
-  assembly.cc constraints.cc control.cc cut_cell.cc discretization.cc equations.cc locate.cc mesh.cc
-  misfit.cc pieces.cc point_values.cc points.cc quadrature.cc reference_cell.cc resolution.cc
-  row_integrals.cc sensors.cc shape.cc terms.cc unknowns.cc ${terms})
-mlqs_vectorize(point_values.cc points.cc resolution.cc row_integrals.cc)
+  constraints.cc control.cc discretization.cc equations.cc locate.cc misfit.cc resolution.cc
+  sensors.cc unknowns.cc geometry/cut_cell.cc geometry/mesh.cc geometry/pieces.cc
+  geometry/point_values.cc geometry/points.cc geometry/quadrature.cc geometry/reference_cell.cc
+  geometry/shape.cc rows/row_assembler.cc rows/row_integrals.cc ${terms})
+mlqs_vectorize(resolution.cc geometry/point_values.cc geometry/points.cc rows/row_integrals.cc)
 target_link_libraries(mlqs_fem PUBLIC mlqs_problem mlqs::dealii)

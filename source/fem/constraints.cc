@@ -1,6 +1,6 @@
 #include "fem/constraints.h"
 
-#include "fem/terms.h"
+#include "fem/terms/terms.h"
 #include "fem/zeros.h"
 
 namespace mlqs::detail

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "fem/quadrature.h"
+#include "fem/geometry/quadrature.h"
 #include "grid/grid.h"
 #include "grid/line_loop.h"
 

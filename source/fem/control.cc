@@ -1,7 +1,7 @@
 #include "fem/control.h"
 
 #include "base/failures.h"
-#include "fem/terms.h"
+#include "fem/terms/terms.h"
 
 #include <cmath>
 

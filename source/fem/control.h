@@ -1,9 +1,9 @@
 #pragma once
 
-#include "fem/assembly.h"
 #include "fem/discrete_problem.h"
 #include "fem/kept.h"
 #include "fem/locate.h"
+#include "fem/rows/row_assembler.h"
 #include "problem/control_law.h"
 
 namespace mlqs::detail

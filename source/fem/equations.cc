@@ -2,8 +2,8 @@
 
 #include "base/failures.h"
 #include "base/parallel.h"
-#include "fem/pieces.h"
-#include "fem/terms.h"
+#include "fem/geometry/pieces.h"
+#include "fem/terms/terms.h"
 
 #include <utility>
 

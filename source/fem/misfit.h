@@ -1,7 +1,7 @@
 #pragma once
 
-#include "fem/integrand.h"
-#include "fem/quadrature.h"
+#include "fem/geometry/quadrature.h"
+#include "fem/terms/integrand.h"
 
 namespace mlqs::detail
 {

@@ -1,7 +1,7 @@
 #include "fem/resolution.h"
 
 #include "fem/misfit.h"
-#include "fem/terms.h"
+#include "fem/terms/terms.h"
 
 namespace mlqs::detail
 {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "fem/quadrature.h"
+#include "fem/geometry/quadrature.h"
 
 namespace mlqs::detail
 {

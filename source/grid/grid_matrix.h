@@ -1,6 +1,6 @@
 #pragma once
 
-#include "factor/pages.h"
+#include "base/memory.h"
 #include "grid/grid.h"
 #include "grid/stencil_algebra.h"
 

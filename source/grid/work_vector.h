@@ -1,6 +1,6 @@
 #pragma once
 
-#include "factor/pages.h"
+#include "base/memory.h"
 
 namespace mlqs::detail
 {

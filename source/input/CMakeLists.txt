@@ -1,9 +1,10 @@
 find_package(Boost 1.74 REQUIRED)
 
 mlqs_add_layer(
-  bare_table.cc case_context.cc case_reader.cc csv_samples.cc data_gaps.cc entries.cc
-  equation_sections.cc measured_field_reader.cc objective_sections.cc parameter_text.cc
-  sensor_reader.cc table_header.cc table_numbers.cc table_reader.cc text_file.cc value_reader.cc)
+  case_context.cc case_reader.cc entries.cc equation_sections.cc objective_sections.cc
+  parameter_text.cc text_file.cc value_reader.cc data/bare_table.cc data/csv_samples.cc
+  data/data_gaps.cc data/measured_field_reader.cc data/sensor_reader.cc data/table_header.cc
+  data/table_numbers.cc data/table_reader.cc)
 target_link_libraries(mlqs_input PUBLIC mlqs_problem PRIVATE Boost::headers)
 
 if(MLQS_WITH_DEALII)

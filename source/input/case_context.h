@@ -1,6 +1,6 @@
 #pragma once
 
-#include "input/csv_samples.h"
+#include "input/data/csv_samples.h"
 #include "input/value_reader.h"
 
 namespace mlqs::detail

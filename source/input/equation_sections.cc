@@ -1,8 +1,8 @@
 #include "base/failures.h"
 #include "base/text.h"
 #include "input/case_context.h"
-#include "input/data_gaps.h"
-#include "input/measured_field_reader.h"
+#include "input/data/data_gaps.h"
+#include "input/data/measured_field_reader.h"
 #include "problem/input_limits.h"
 
 #include <algorithm>

@@ -1,8 +1,8 @@
 #include "base/text.h"
 #include "input/case_context.h"
-#include "input/data_gaps.h"
-#include "input/measured_field_reader.h"
-#include "input/sensor_reader.h"
+#include "input/data/data_gaps.h"
+#include "input/data/measured_field_reader.h"
+#include "input/data/sensor_reader.h"
 
 namespace mlqs::detail
 {

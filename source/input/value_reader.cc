@@ -4,7 +4,7 @@
 #include "base/text.h"
 #include "input/entries.h"
 #include "input/text_file.h"
-#include "problem/formula_tokens.h"
+#include "problem/formula/tokens.h"
 #include "problem/input_limits.h"
 
 #include <boost/algorithm/string/replace.hpp>

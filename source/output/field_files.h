@@ -1,7 +1,7 @@
 #pragma once
 
 #include "output/output_directory.h"
-#include "output/vtu_writer.h"
+#include "output/vtk/vtu_writer.h"
 
 namespace mlqs::detail
 {

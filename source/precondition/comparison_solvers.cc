@@ -2,7 +2,7 @@
 
 #include <mlqs/exceptions.h>
 
-#include "precondition/mpi_ranks.h"
+#include "adapters/mpi_ranks.h"
 
 #include <deal.II/lac/sparse_direct.h>
 #include <deal.II/lac/sparse_matrix.h>

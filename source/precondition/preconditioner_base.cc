@@ -2,9 +2,9 @@
 
 #include <mlqs/exceptions.h>
 
+#include "adapters/joined_vector.h"
+#include "adapters/user_grid.h"
 #include "grid/approximate_inverse.h"
-#include "precondition/pieces.h"
-#include "precondition/user_grid.h"
 
 namespace mlqs
 {

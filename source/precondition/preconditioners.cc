@@ -1,9 +1,9 @@
 #include <mlqs/precondition/preconditioners.h>
 
+#include "adapters/user_matrices.h"
 #include "grid/work_vector.h"
 #include "precondition/factors.h"
 #include "precondition/system_inverse.h"
-#include "precondition/user_matrices.h"
 
 #include <cmath>
 

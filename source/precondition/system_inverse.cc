@@ -6,7 +6,7 @@
 #include "precondition/formed_schur.h"
 #include "precondition/schur_complement.h"
 #include "precondition/sweeps.h"
-#include "stack/time_cycle.h"
+#include "stack/time/time_cycle.h"
 
 namespace mlqs::detail
 {

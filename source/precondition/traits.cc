@@ -3,7 +3,7 @@
 #include <mlqs/exceptions.h>
 #include <mlqs/factor/line_factorization.h>
 
-#include "stack/cycle_rules.h"
+#include "stack/planes/cycle_rules.h"
 
 #include <algorithm>
 #include <cmath>

@@ -2,7 +2,7 @@
 
 #include "grid/balanced_operator.h"
 #include "precondition/problem_structure.h"
-#include "stack/plane_cycle.h"
+#include "stack/planes/plane_cycle.h"
 
 #include <cmath>
 

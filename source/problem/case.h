@@ -1,7 +1,7 @@
 #pragma once
 
 #include "precondition/problem_structure.h"
-#include "problem/formula.h"
+#include "problem/formula/formula.h"
 
 #include <filesystem>
 #include <optional>

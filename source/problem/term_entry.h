@@ -1,6 +1,6 @@
 #pragma once
 
-#include "problem/formula.h"
+#include "problem/formula/formula.h"
 
 namespace mlqs::detail
 {

@@ -1,8 +1,9 @@
-set(pointwise barrier.cc basis.cc case_solver.cc control_points.cc tangents.cc)
-mlqs_add_layer(${pointwise}
-  amplitude_problem.cc amplitude_solver.cc dense.cc field_problem.cc field_solver.cc
-  forward_solver.cc newton.cc recorder.cc reduced_model.cc response_in_time.cc simulation.cc
-  state_solver.cc steady_response.cc)
+set(pointwise newton/barrier.cc actuators/basis.cc case_solver.cc control_points.cc newton/tangents.cc)
+mlqs_add_layer(
+  field_problem.cc field_solver.cc forward_solver.cc recorder.cc simulation.cc state_solver.cc
+  actuators/amplitude_problem.cc actuators/amplitude_solver.cc actuators/dense.cc
+  actuators/reduced_model.cc actuators/response_in_time.cc actuators/steady_response.cc
+  newton/newton.cc ${pointwise})
 target_link_libraries(mlqs_solve PUBLIC mlqs_fem)
 mlqs_vectorize(${pointwise})
 

@@ -2,7 +2,7 @@
 
 #include "control/solver_hooks.h"
 #include "problem/control_law.h"
-#include "solve/newton.h"
+#include "solve/newton/newton.h"
 #include "solve/recorder.h"
 
 namespace mlqs::detail

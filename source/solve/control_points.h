@@ -1,7 +1,7 @@
 #pragma once
 
 #include "fem/discrete_problem.h"
-#include "solve/newton_problem.h"
+#include "solve/newton/newton_problem.h"
 
 #include <unordered_map>
 

@@ -3,8 +3,8 @@
 #include "base/failures.h"
 #include "base/text.h"
 #include "fem/zeros.h"
+#include "solve/newton/tangents.h"
 #include "solve/state_solver.h"
-#include "solve/tangents.h"
 
 #include <cmath>
 #include <numeric>

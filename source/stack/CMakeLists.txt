@@ -1,5 +1,8 @@
 mlqs_add_layer(
-  cycle_rules.cc galerkin.cc gathered_level.cc interpolation.cc joined_steps.cc line_kernels.cc plane_block.cc plane_cycle.cc
-  plane_level.cc plane_multigrid.cc plane_solver.cc stack_matrix.cc stack_shape.cc survey.cc time_cycle.cc
-  upwinding.cc)
-mlqs_vectorize(time_cycle.cc interpolation.cc line_kernels.cc plane_level.cc upwinding.cc)
+  planes/cycle_rules.cc planes/galerkin.cc planes/gathered_level.cc planes/interpolation.cc
+  planes/line_kernels.cc planes/plane_block.cc planes/plane_cycle.cc planes/plane_level.cc
+  planes/plane_multigrid.cc planes/plane_solver.cc planes/stack_matrix.cc planes/stack_shape.cc
+  planes/survey.cc planes/upwinding.cc time/joined_steps.cc time/time_cycle.cc)
+mlqs_vectorize(
+  planes/interpolation.cc planes/line_kernels.cc planes/plane_level.cc planes/upwinding.cc
+  time/time_cycle.cc)

@@ -1,6 +1,6 @@
 // The term capacity (du/dt) v. Its matrix is symmetric and positive definite.
 #include "base/failures.h"
-#include "fem/terms.h"
+#include "fem/terms/terms.h"
 
 namespace mlqs::detail
 {

@@ -1,5 +1,5 @@
 // The term (b . grad u) v, which is not symmetric, and the diffusion that stabilises it.
-#include "fem/terms.h"
+#include "fem/terms/terms.h"
 
 #include <cmath>
 

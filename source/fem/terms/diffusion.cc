@@ -1,7 +1,7 @@
 // The term A grad u . grad v. It is symmetric and positive semidefinite.
 #include "base/failures.h"
 #include "base/text.h"
-#include "fem/terms.h"
+#include "fem/terms/terms.h"
 
 namespace mlqs::detail
 {

@@ -4,8 +4,8 @@
 //
 // It is symmetric, and the penalty keeps the whole form positive definite.
 #include "base/failures.h"
-#include "fem/row_integrals.h"
-#include "fem/terms.h"
+#include "fem/rows/row_integrals.h"
+#include "fem/terms/terms.h"
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 // The condition A grad u . n + robin u = flux. Its term robin u v is symmetric, and indefinite
 // where the coefficient is negative.
-#include "fem/terms.h"
+#include "fem/terms/terms.h"
 
 namespace mlqs::detail
 {

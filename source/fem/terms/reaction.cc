@@ -1,5 +1,5 @@
 // The term c u v. It is symmetric, and indefinite where c is negative.
-#include "fem/terms.h"
+#include "fem/terms/terms.h"
 
 namespace mlqs::detail
 {

@@ -1,5 +1,5 @@
 // The load source v.
-#include "fem/terms.h"
+#include "fem/terms/terms.h"
 
 namespace mlqs::detail
 {

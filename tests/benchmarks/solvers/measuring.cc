@@ -1,6 +1,6 @@
 #include "solvers/measuring.h"
 
-#include "factor/pages.h"
+#include "base/memory.h"
 
 #include <sys/time.h>
 

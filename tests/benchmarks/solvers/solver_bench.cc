@@ -2,10 +2,10 @@
 // decides what to run.
 #include <mlqs/factor/settings.h>
 
+#include "adapters/mpi_ranks.h"
+#include "adapters/tasks.h"
 #include "control/solver_hooks.h"
 #include "input/case_reader.h"
-#include "precondition/mpi_ranks.h"
-#include "precondition/tasks.h"
 #include "solve/simulation.h"
 #include "solvers/contestants.h"
 #include "solvers/measuring.h"

@@ -1,7 +1,7 @@
 // A short seeded run. For a long one: --gtest_shuffle --gtest_repeat=100 draws new seeds.
 
 #include "base/text.h"
-#include "problem/formula.h"
+#include "problem/formula/formula.h"
 #include "unit/input/fuzz_targets.h"
 
 #include <gtest/gtest.h>

@@ -3,9 +3,9 @@
 #include "base/failures.h"
 #include "base/text.h"
 #include "input/case_reader.h"
-#include "input/data_gaps.h"
-#include "input/measured_field_reader.h"
-#include "input/sensor_reader.h"
+#include "input/data/data_gaps.h"
+#include "input/data/measured_field_reader.h"
+#include "input/data/sensor_reader.h"
 #include "input/text_file.h"
 #include "support/scratch.h"
 

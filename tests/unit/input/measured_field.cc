@@ -1,5 +1,5 @@
 #include "base/text.h"
-#include "input/measured_field_reader.h"
+#include "input/data/measured_field_reader.h"
 #include "unit/input/reading.h"
 
 #include <cmath>

@@ -1,7 +1,7 @@
 // Every sample file, saved again as editors and spreadsheets do, must read as the original.
 
 #include "base/text.h"
-#include "input/measured_field_reader.h"
+#include "input/data/measured_field_reader.h"
 #include "input/text_file.h"
 #include "unit/input/reading.h"
 

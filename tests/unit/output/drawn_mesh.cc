@@ -1,4 +1,4 @@
-#include "output/drawn_mesh.h"
+#include "output/vtk/drawn_mesh.h"
 
 #include <gtest/gtest.h>
 

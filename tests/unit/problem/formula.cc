@@ -1,4 +1,4 @@
-#include "problem/formula.h"
+#include "problem/formula/formula.h"
 #include "base/text.h"
 
 #include "problem/input_limits.h"

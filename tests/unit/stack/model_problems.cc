@@ -1,6 +1,6 @@
 #include "model_problems.h"
 
-#include "stack/cycle_rules.h"
+#include "stack/planes/cycle_rules.h"
 
 #include <algorithm>
 #include <cmath>

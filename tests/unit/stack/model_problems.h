@@ -1,6 +1,6 @@
 #pragma once
 
-#include "stack/plane_cycle.h"
+#include "stack/planes/plane_cycle.h"
 
 #include <array>
 #include <map>

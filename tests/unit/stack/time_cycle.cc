@@ -1,4 +1,4 @@
-#include "stack/time_cycle.h"
+#include "stack/time/time_cycle.h"
 
 #include "thread_ranks.h"
 

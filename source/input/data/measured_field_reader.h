@@ -1,0 +1,12 @@
+#pragma once
+
+#include "input/data/csv_samples.h"
+#include "input/parameter_text.h"
+
+namespace mlqs::detail
+{
+  /// Arranges the rows of a table, in any order, on their grid, and tells the record how it was
+  /// read. Throws InputError if the rows contradict each other or form no grid.
+  MeasuredField
+  read_measured_field(std::string_view text, const DataRequest &request, ReadingRecord &record);
+} // namespace mlqs::detail
