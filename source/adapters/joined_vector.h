@@ -8,19 +8,22 @@
 
 namespace mlqs::detail
 {
-  /// A user's vector as one array. That is the vector itself if it has one piece, else a copy.
+  /// A user's vector as one array. That is the vector itself if it has one segment, else a copy.
   class JoinedVector
   {
   public:
     /// Throws ShapeMismatch unless the vector has this size.
     template <typename Number>
-    JoinedVector(const Pieces<Number> &pieces, std::size_t size);
+    JoinedVector(const Segments<Number> &segments, std::size_t size);
 
     const double *data() const { return start; }
 
     /// The array to write to, for the vector that this was made from.
-    double *writable(const Pieces<double> &pieces) { return copy ? copy->data() : pieces[0].begin; }
-    void write_back(const Pieces<double> &pieces) const;
+    double *writable(const Segments<double> &segments)
+    {
+      return copy ? copy->data() : segments[0].begin;
+    }
+    void write_back(const Segments<double> &segments) const;
 
   private:
     std::optional<WorkVector> copy;

@@ -2,7 +2,6 @@
 
 #include <mlqs/exceptions.h>
 
-#include "adapters/tasks.h"
 #include "adapters/trilinos_ranks.h"
 #include "adapters/user_grid.h"
 #include "base/parallel.h"
@@ -258,7 +257,6 @@ namespace mlqs::detail
                         !rows_are_consecutive))
       throw StructureMismatch("The " + name + " is not partitioned as the first matrix is.");
 
-    use_dealii_tasks();
     const auto matrix = std::make_shared<GridMatrix>(grid, false);
     std::exception_ptr failure;
     try

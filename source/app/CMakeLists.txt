@@ -15,6 +15,6 @@ target_link_libraries(mlqs_app
   PUBLIC mlqs_solve
   PRIVATE Boost::program_options ${CMAKE_DL_LIBS})
 
-add_executable(mlqs main.cc allocation.cc)
+add_executable(mlqs main.cc)
 target_link_libraries(mlqs PRIVATE mlqs_app)
 set_target_properties(mlqs PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

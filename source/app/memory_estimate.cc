@@ -49,8 +49,7 @@ namespace mlqs::detail
       all.insert(all.end(), equation.convection.begin(), equation.convection.end());
       all.insert(all.end(),
                  {equation.reaction, problem.boundary.robin, problem.boundary.natural_region});
-      for (const auto &term : problem.term_formulas)
-        all.push_back(term.second);
+
       return variation_of(problem, all);
     }
 

@@ -2,8 +2,6 @@
 
 #include <mlqs/factor/settings.h>
 
-#include "adapters/tasks.h"
-
 #include <deal.II/base/multithread_info.h>
 
 #include <dlfcn.h>
@@ -19,7 +17,6 @@ namespace mlqs::detail
   void limit_threads(unsigned int n_threads)
   {
     dealii::MultithreadInfo::set_thread_limit(n_threads);
-    use_dealii_tasks();
     // Which BLAS is behind libblas.so is decided when the program starts.
     for (const char *name :
          {"openblas_set_num_threads", "MKL_Set_Num_Threads", "omp_set_num_threads"})

@@ -1,1 +1,1 @@
-mlqs_add_layer(memory.cc parallel.cc ranks.cc text.cc)
+mlqs_add_layer(block_cache.cc memory.cc parallel.cc ranks.cc text.cc)

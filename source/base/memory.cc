@@ -22,12 +22,18 @@ namespace mlqs::detail
   void ask_for_huge_pages([[maybe_unused]] void *start, [[maybe_unused]] std::size_t bytes)
   {
 #ifdef MADV_HUGEPAGE
-    madvise(start, bytes / huge_page * huge_page, MADV_HUGEPAGE);
+    if (std::align(huge_page, huge_page, start, bytes))
+      madvise(start, bytes / huge_page * huge_page, MADV_HUGEPAGE);
 #endif
   }
 
-  void fault_in(void *start, std::size_t bytes, unsigned int n_threads)
+  std::vector<double> zeros(std::size_t size, unsigned int n_threads)
   {
+    std::vector<double> values;
+    values.reserve(size);
+    void *start = values.data();
+    std::size_t bytes = size * sizeof(double);
+    ask_for_huge_pages(start, bytes);
     if (n_threads > 1 && std::align(huge_page, huge_page, start, bytes))
       for_each_part({0, bytes / huge_page}, n_threads,
                     [start](Range pages)
@@ -35,6 +41,8 @@ namespace mlqs::detail
                       for (std::size_t page = pages.begin; page < pages.end; ++page)
                         static_cast<volatile char *>(start)[page * huge_page] = 0;
                     });
+    values.resize(size);
+    return values;
   }
 
   Pages::Pages(std::size_t bytes)
@@ -60,9 +68,7 @@ namespace mlqs::detail
     if (bytes > largest_small_amount)
       return Pages(bytes);
 
-    static std::mutex mutex;
-    static Pages rest;
-    const std::lock_guard lock(mutex);
+    thread_local Pages rest;
     const std::size_t aligned = (bytes + 63) / 64 * 64;
     if (rest.bytes < aligned)
       rest = Pages(2 * largest_small_amount);
@@ -72,29 +78,6 @@ namespace mlqs::detail
     piece.bytes = bytes;
     rest.bytes -= aligned;
     return piece;
-  }
-
-  WorkspacePool::Loan::Loan(WorkspacePool &pool, std::size_t bytes)
-      : pool(pool)
-  {
-    const std::lock_guard lock(pool.mutex);
-    if (!pool.idle.empty())
-      pages.splice(pages.end(), pool.idle, pool.idle.begin());
-    if (pages.empty() || size() < bytes)
-      pages.emplace_front(bytes);
-    pages.erase(std::next(pages.begin()), pages.end());
-  }
-
-  WorkspacePool::Loan::~Loan()
-  {
-    const std::lock_guard lock(pool.mutex);
-    pool.idle.splice(pool.idle.begin(), pages);
-  }
-
-  WorkspacePool::Loan WorkspacePool::borrow(std::size_t bytes)
-  {
-    static WorkspacePool for_all;
-    return {bytes <= largest_small_amount ? for_all : *this, bytes};
   }
 
   Arena::Arena(std::size_t expected_bytes)

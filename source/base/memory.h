@@ -1,21 +1,21 @@
 #pragma once
 
 #include <cstddef>
-#include <list>
+
 #include <memory>
-#include <mutex>
+
 #include <vector>
 
 namespace mlqs::detail
 {
   constexpr std::size_t huge_page = std::size_t(2) << 20;
 
-  /// For memory that starts at a multiple of huge_page. A shorter rest keeps small pages.
-  void ask_for_huge_pages(void *start, std::size_t bytes);
+  /// On huge pages if it is large. The threads share the cost of fresh pages, which exceeds that of
+  /// filling them.
+  std::vector<double> zeros(std::size_t size, unsigned int n_threads = 1);
 
-  /// Lets the system provide the pages now, on many threads, for memory that one thread is
-  /// about to overwrite.
-  void fault_in(void *start, std::size_t bytes, unsigned int n_threads);
+  /// For those that lie wholly within this memory.
+  void ask_for_huge_pages(void *start, std::size_t bytes);
 
   /// Zeroed memory straight from the system. Large amounts ask for huge pages, as faulting in
   /// small ones takes as long as the factorisation that fills them.
@@ -41,36 +41,6 @@ namespace mlqs::detail
     std::shared_ptr<void> mapping;
     std::byte *start = nullptr;
     std::size_t bytes = 0;
-  };
-
-  /// Keeps workspaces from one use to the next, as fresh pages are slow. Safe on many threads.
-  class WorkspacePool
-  {
-  public:
-    /// A workspace with any content, which goes back to its pool in the end.
-    class Loan
-    {
-    public:
-      Loan(WorkspacePool &pool, std::size_t bytes);
-      Loan(const Loan &) = delete;
-      Loan &operator=(const Loan &) = delete;
-      ~Loan();
-
-      std::byte *data() const { return pages.front().data(); }
-      std::size_t size() const { return pages.front().size(); }
-
-    private:
-      WorkspacePool &pool;
-      std::list<Pages> pages;
-    };
-
-    /// Small workspaces come from one pool for the whole process, so that many small factors use
-    /// the same few, which stay in the cache.
-    Loan borrow(std::size_t bytes);
-
-  private:
-    std::mutex mutex;
-    std::list<Pages> idle;
   };
 
   /// Hands out consecutive pieces of memory, which live as long as it does.

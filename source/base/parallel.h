@@ -17,14 +17,9 @@ namespace mlqs::detail
 {
   using Task = std::function<void(unsigned int index)>;
 
-  /// Runs task(0) on this thread and the tasks 1 to n - 1 beside it. The tasks do not throw.
-  using TaskRunner = void (*)(unsigned int n_tasks, const Task &task);
-
-  /// Replaces the default, which starts a thread for each task, by a library's pool of threads.
-  void set_task_runner(TaskRunner runner);
-
-  /// Runs the tasks side by side, where there are threads for that: none may wait for another.
-  /// When all have ended, it throws the exception of the first that failed.
+  /// Runs task(0) on this thread and the others beside it, where there are threads for that: none
+  /// may wait for another. When all have ended, it throws the exception of the first that failed.
+  /// The helper threads belong to the calling thread, and end with it.
   void run_tasks(unsigned int n_tasks, const Task &task);
 
   /// Cuts the range into a part for each thread, and calls work(part) on each.

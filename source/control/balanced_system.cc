@@ -1,5 +1,6 @@
 #include "control/balanced_system.h"
 
+#include "base/block_cache.h"
 #include "control/optimality_system.h"
 #include "grid/work_vector.h"
 
@@ -66,13 +67,6 @@ namespace mlqs::detail
       return dot(numbers, numbers, size);
     }
 
-    /// Space for one line on this thread.
-    double *line_buffer(std::size_t size)
-    {
-      thread_local std::vector<double> buffer;
-      buffer.resize(size);
-      return buffer.data();
-    }
   } // namespace
 
   BalancedSystem::BalancedSystem(const BalancedOperator &matrix,
@@ -87,9 +81,9 @@ namespace mlqs::detail
       return lines().sum(1,
                          [&](std::size_t j, std::valarray<double> &sums)
                          {
-                           double *const line = line_buffer(line_size());
-                           write_fields(j, load, target, false, line);
-                           sums[0] += measure(line, line_size());
+                           const ScratchArray<double> line(line_size());
+                           write_fields(j, load, target, false, line.data());
+                           sums[0] += measure(line.data(), line_size());
                          })[0];
     };
     data_norm = std::sqrt(sum_over_data(sum_of_squares));
@@ -139,9 +133,9 @@ namespace mlqs::detail
     matrix.look_at(solution);
     const auto add_line = [&](std::size_t j, std::valarray<double> &sums)
     {
-      double *const terms = line_buffer(line_size());
-      matrix.multiply_line(j, terms, true);
-      sums[0] += sum_of_squares(terms, line_size());
+      const ScratchArray<double> terms(line_size());
+      matrix.multiply_line(j, terms.data(), true);
+      sums[0] += sum_of_squares(terms.data(), line_size());
     };
     return 2 * std::numeric_limits<double>::epsilon() * std::sqrt(lines().sum(1, add_line)[0]) /
            data_norm;

@@ -124,11 +124,11 @@ namespace mlqs
     initialize({steady(matrices), guess_structure(matrices), beta});
   }
 
-  SolveReport ControlSolver::solve_pieces(const Pieces<const double> &target,
-                                          const Pieces<const double> &load,
-                                          const Pieces<double> &state,
-                                          const Pieces<double> &control,
-                                          const Pieces<double> &adjoint)
+  SolveReport ControlSolver::solve_segments(const Segments<const double> &target,
+                                            const Segments<const double> &load,
+                                            const Segments<double> &state,
+                                            const Segments<double> &control,
+                                            const Segments<double> &adjoint)
   {
     Implementation &self = *implementation;
     if (!self.matrix || !self.layout || !self.dirichlet_rows)
@@ -163,10 +163,10 @@ namespace mlqs
             control_mass.line(line)[grid.place(0, 0) * grid.nx + i] != 0 ? slope * lambda[node] : 0;
 
     const auto hand_back =
-        [&layout](const double *field, JoinedVector &vector, const Pieces<double> &pieces)
+        [&layout](const double *field, JoinedVector &vector, const Segments<double> &segments)
     {
-      layout.collect(field, vector.writable(pieces));
-      vector.write_back(pieces);
+      layout.collect(field, vector.writable(segments));
+      vector.write_back(segments);
     };
     hand_back(u, fields[0], state);
     hand_back(f, fields[1], control);

@@ -1,5 +1,4 @@
-mlqs_add_layer(
-  dispatch.cc elimination.cc execution.cc line_factorization.cc plan.cc substitution.cc)
+mlqs_add_layer(dispatch.cc elimination.cc line_factorization.cc plan.cc substitution.cc)
 
 # The kernels are compiled once for each instruction set, in a namespace of that name. They are
 # optimised in every build type: code that is not inlined could be shared between the sets.

@@ -1,7 +1,9 @@
 #include <mlqs/exceptions.h>
 
-#include "factor/execution.h"
+#include "base/block_cache.h"
+#include "base/parallel.h"
 #include "factor/factor.h"
+#include "factor/flush_denormals.h"
 
 #include <algorithm>
 #include <atomic>
@@ -47,8 +49,7 @@ namespace mlqs::detail
           , matrix(matrix)
           , factor(factor)
           , end(end)
-          , memory(
-                workspaces.borrow(plan.kernels.front_bytes(plan.layout, plan.truncation.max_order)))
+          , memory(plan.kernels.front_bytes(plan.layout, plan.truncation.max_order))
           , front{memory.data(), memory.size(), 0, nullptr, end == 0 ? 1 : -1}
       {
         // A zero row goes before and behind the line, and the padding is the identity.
@@ -130,8 +131,7 @@ namespace mlqs::detail
       const StencilMatrix<Number> &matrix;
       Factor &factor;
       const int end;
-      WorkspacePool workspaces;
-      WorkspacePool::Loan memory;
+      ScratchArray<std::byte> memory;
       Front front;
       /// The line before the next: that in `front`, unless it is shared with the opposite front.
       Front last{};
@@ -190,20 +190,21 @@ namespace mlqs::detail
       advance(0);
 
     std::atomic<bool> failed = false;
-    for_both_halves(plan.two_threads,
-                    [&](int end)
+    for_each_part({0, 2}, plan.two_threads ? 2 : 1,
+                  [&](Range ends)
+                  {
+                    try
                     {
-                      try
-                      {
+                      for (auto end = static_cast<int>(ends.begin); ends.contains(end); ++end)
                         while (next_step[end] < plan.n_steps(end) && !failed)
                           advance(end);
-                      }
-                      catch (...)
-                      {
-                        failed = true;
-                        throw;
-                      }
-                    });
+                    }
+                    catch (...)
+                    {
+                      failed = true;
+                      throw;
+                    }
+                  });
     fronts[0].eliminate(plan.middle_line(), &fronts[1]);
     if (progress)
       progress(1);

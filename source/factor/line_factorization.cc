@@ -2,6 +2,7 @@
 
 #include <mlqs/exceptions.h>
 
+#include "base/block_cache.h"
 #include "factor/factor.h"
 
 #include <algorithm>
@@ -23,7 +24,7 @@ namespace mlqs
     {
       if (size == 0)
         return;
-      const auto workspace = workspaces.borrow(detail::substitution_workspace_bytes(plan));
+      const detail::ScratchArray<std::byte> workspace(detail::substitution_workspace_bytes(plan));
       detail::substitute(plan, factor, n_parts * plan.layout.components, transposed,
                          reinterpret_cast<const double *>(right_hand_side),
                          reinterpret_cast<double *>(solution), workspace.data());
@@ -35,8 +36,6 @@ namespace mlqs
 
   private:
     static constexpr std::size_t n_parts = std::is_same_v<Number, double> ? 1 : 2;
-
-    detail::WorkspacePool workspaces;
   };
 
   template <typename Number>

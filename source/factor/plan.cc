@@ -30,7 +30,7 @@ namespace mlqs::detail
     constexpr unsigned int order_limit = 256;
     constexpr unsigned int block_size_limit = 256;
 
-    /// Starting a thread takes as long as a sweep over this many nodes.
+    /// Waking a thread takes as long as a sweep over this many nodes.
     constexpr std::size_t nodes_worth_a_thread = 20000;
 
     std::size_t divide_up(std::size_t a, std::size_t b)

@@ -1,5 +1,6 @@
-#include "factor/execution.h"
+#include "base/parallel.h"
 #include "factor/factor.h"
+#include "factor/flush_denormals.h"
 
 #include <algorithm>
 #include <cmath>
@@ -85,7 +86,7 @@ namespace mlqs::detail
                 work(front, step);
         };
         if (plan.two_threads)
-          for_both_halves(true, [&](int front) { sweep({front}); });
+          run_tasks(2, [&](unsigned int front) { sweep({static_cast<int>(front)}); });
         else
           sweep({0, 1});
       }
@@ -131,7 +132,7 @@ namespace mlqs::detail
                   std::byte *workspace)
   {
     const Sweeps sweeps(plan, factor, node_size, transposed, workspace);
-    // A new thread inherits the flag.
+
     [[maybe_unused]] const FlushDenormals flush;
 
     // Measuring the right-hand side beforehand would cost every solve a pass over it.

@@ -1,7 +1,7 @@
 #include "fem/constraints.h"
 
+#include "base/memory.h"
 #include "fem/terms/terms.h"
-#include "fem/zeros.h"
 
 namespace mlqs::detail
 {

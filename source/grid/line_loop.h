@@ -33,6 +33,12 @@ namespace mlqs::detail
 
   double dot(const double *a, const double *b, std::size_t size);
 
+  /// Of two vectors that the ranks share. Collective.
+  inline double dot(const Ranks &ranks, const std::vector<double> &a, const std::vector<double> &b)
+  {
+    return ranks.total(dot(a.data(), b.data(), a.size()));
+  }
+
   /// sum += factor * term
   void add_multiple(double *sum, double factor, const double *term, std::size_t size);
 } // namespace mlqs::detail

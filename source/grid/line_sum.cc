@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdint>
 
 namespace mlqs::detail
 {
@@ -124,15 +123,10 @@ namespace mlqs::detail
       , line(line)
       , n_fields(n_fields)
       , magnitudes(magnitudes)
+      , stride((grid.nx / alignment + 2) * alignment)
+      , memory(alignment + 5 * stride)
   {
-    // Each array starts a cache line: loads that straddle two take twice as long.
-    constexpr std::size_t alignment = 8;
-    const std::size_t stride = (grid.nx / alignment + 2) * alignment;
-    thread_local std::vector<double> memory;
-    memory.resize(std::max(memory.size(), 5 * stride + 2 * alignment));
-    double *const start =
-        memory.data() + 2 * alignment -
-        reinterpret_cast<std::uintptr_t>(memory.data()) / sizeof(double) % alignment;
+    double *const start = memory.data() + alignment;
     for (std::size_t index = 0; index < 3; ++index)
     {
       lines[index] = start + index * stride;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/block_cache.h"
 #include "grid/grid_matrix.h"
 
 #include <array>
@@ -8,8 +9,7 @@
 namespace mlqs::detail
 {
   /// One line of a sum of products of matrices with fields of vectors. It is added up in the cache,
-  /// with the fields apart, so that the loops read nothing but consecutive numbers. A thread can
-  /// have one at a time.
+  /// with the fields apart, so that the loops read nothing but consecutive numbers.
   class LineSum
   {
   public:
@@ -36,6 +36,11 @@ namespace mlqs::detail
     const std::size_t line;
     const std::size_t n_fields;
     const bool magnitudes;
+
+    /// Each array starts a cache line.
+    static constexpr std::size_t alignment = 8;
+    const std::size_t stride;
+    const ScratchArray<double> memory;
 
     /// A field on three lines, each with a zero before and behind it, and the sum of each equation.
     std::array<double *, 3> lines{};

@@ -4,7 +4,6 @@
 #include "input/entries.h"
 #include "input/text_file.h"
 #include "problem/input_limits.h"
-#include "problem/term_entry.h"
 
 namespace mlqs::detail
 {
@@ -79,8 +78,7 @@ namespace mlqs::detail
     read_boundary(in, problem);
     read_control(in, problem);
     read_objective(in, problem);
-    for (const TermEntry *entry : TermEntry::all())
-      problem.term_formulas[entry->path()] = in.value(entry->path()).formula();
+
     problem.solver = read_solver(in);
     const ValueReader preconditioner = in.value("Solver/Preconditioner");
     problem.solver_origin =

@@ -2,170 +2,150 @@
 
 #include "base/failures.h"
 #include "base/text.h"
-#include "problem/term_entry.h"
 
 #include <algorithm>
 
 namespace mlqs::detail
 {
-  namespace
-  {
-    /// Puts each term's own entry at the end of its section.
-    std::vector<Entry> with_term_entries(std::vector<Entry> table)
-    {
-      std::vector<const TermEntry *> terms = TermEntry::all();
-      std::sort(terms.begin(), terms.end(), [](auto a, auto b) { return a->name < b->name; });
-      for (const TermEntry *term : terms)
-      {
-        const auto last =
-            std::find_if(table.rbegin(), table.rend(),
-                         [term](const Entry &entry) { return entry.section == term->section; });
-        table.insert(last == table.rend() ? table.end() : last.base(),
-                     {term->section, term->name, to_text(term->default_value(0, 0)), "a formula",
-                      term->meaning});
-      }
-      return table;
-    }
-  } // namespace
 
   const std::vector<Entry> &entries()
   {
     static const std::string sides = "any of left, right, bottom, top, cut; in 3D also front, back";
     static const std::string points = "x, y; x, y; ...; in 3D x, y, z; ...";
-    static const std::vector<Entry> table = with_term_entries(
-        {{"", "Problem", "control", "control | forward",
-          "With control, find the control f that minimises the objective. With forward, solve the "
-          "equation alone, with f = 0."},
-         {"", "Dimension", "2", "2 | 3", "The dimension of space."},
-         {"", "Constants", "", "name = value, ...",
-          "Names for use in every formula and number, as in `k = 40, eps = 1/200`. A constant may "
-          "use those before it."},
-         {"", "Fields", "", "name = file, ...",
-          "Measured data on a grid, for use by name in any formula, as in `k = conductivity.csv`."},
+    static const std::vector<Entry> table = {
+        {"", "Problem", "control", "control | forward",
+         "With control, find the control f that minimises the objective. With forward, solve the "
+         "equation alone, with f = 0."},
+        {"", "Dimension", "2", "2 | 3", "The dimension of space."},
+        {"", "Constants", "", "name = value, ...",
+         "Names for use in every formula and number, as in `k = 40, eps = 1/200`. A constant may "
+         "use those before it."},
+        {"", "Fields", "", "name = file, ...",
+         "Measured data on a grid, for use by name in any formula, as in `k = conductivity.csv`."},
 
-         {"Mesh", "Lower corner", "0, 0", "x, y; in 3D x, y, z",
-          "The lowest corner of the box. In 3D the default is `0, 0, 0`."},
-         {"Mesh", "Upper corner", "1, 1", "x, y; in 3D x, y, z",
-          "The highest corner of the box. In 3D the default is `1, 1, 1`."},
-         {"Mesh", "Cells", "64", "one or two whole numbers, at least 1; in 3D one or three",
-          "The cells along each side, or along each axis, as in `128, 32`."},
-         {"Mesh", "Mapping", "", "X; Y, in 3D X; Y; Z, or empty",
-          "Moves each node of the box, for a graded or curved mesh. All other formulas, the "
-          "probes and measured data see the moved coordinates."},
-         {"Mesh", "Domain", "1", "a formula",
-          "The shape is the part of the box where this is not zero, as in `hypot(x-0.5, y-0.5) > "
-          "0.2`. Its new boundary is the side cut."},
+        {"Mesh", "Lower corner", "0, 0", "x, y; in 3D x, y, z",
+         "The lowest corner of the box. In 3D the default is `0, 0, 0`."},
+        {"Mesh", "Upper corner", "1, 1", "x, y; in 3D x, y, z",
+         "The highest corner of the box. In 3D the default is `1, 1, 1`."},
+        {"Mesh", "Cells", "64", "one or two whole numbers, at least 1; in 3D one or three",
+         "The cells along each side, or along each axis, as in `128, 32`."},
+        {"Mesh", "Mapping", "", "X; Y, in 3D X; Y; Z, or empty",
+         "Moves each node of the box, for a graded or curved mesh. All other formulas, the "
+         "probes and measured data see the moved coordinates."},
+        {"Mesh", "Domain", "1", "a formula",
+         "The shape is the part of the box where this is not zero, as in `hypot(x-0.5, y-0.5) > "
+         "0.2`. Its new boundary is the side cut."},
 
-         {"Equation", "Diffusion", "1",
-          "a formula, or axx; axy; ayy. In 3D a formula, axx; ayy; azz, or axx; axy; axz; ayy; "
-          "ayz; azz",
-          "A in `-div(A grad u) + b.grad u + c u = f + source`. It must be positive definite."},
-         {"Equation", "Convection", "0; 0", "bx; by, in 3D bx; by; bz", "The velocity b."},
-         {"Equation", "Reaction", "0", "a formula", "The coefficient c; negative for Helmholtz."},
-         {"Equation", "Source", "0", "a formula", "The part of the right-hand side that is given."},
-         {"Equation", "Stabilization", "auto", "auto | none",
-          "With auto, convection is stabilised where the mesh Peclet number is above 1, and "
-          "nothing "
-          "is added elsewhere."},
-         {"Equation", "Capacity", "1", "a formula, above 0",
-          "The coefficient of du/dt, in a case in time."},
-         {"Equation", "Point sources", "", "x, y, strength; ...; in 3D x, y, z, strength; ...",
-          "Sources at points. A strength may depend on t."},
+        {"Equation", "Diffusion", "1",
+         "a formula, or axx; axy; ayy. In 3D a formula, axx; ayy; azz, or axx; axy; axz; ayy; "
+         "ayz; azz",
+         "A in `-div(A grad u) + b.grad u + c u = f + source`. It must be positive definite."},
+        {"Equation", "Convection", "0; 0", "bx; by, in 3D bx; by; bz", "The velocity b."},
+        {"Equation", "Reaction", "0", "a formula", "The coefficient c; negative for Helmholtz."},
+        {"Equation", "Source", "0", "a formula", "The part of the right-hand side that is given."},
+        {"Equation", "Stabilization", "auto", "auto | none",
+         "With auto, convection is stabilised where the mesh Peclet number is above 1, and "
+         "nothing "
+         "is added elsewhere."},
+        {"Equation", "Capacity", "1", "a formula, above 0",
+         "The coefficient of du/dt, in a case in time."},
+        {"Equation", "Point sources", "", "x, y, strength; ...; in 3D x, y, z, strength; ...",
+         "Sources at points. A strength may depend on t."},
 
-         {"Boundary", "Natural sides", "", sides,
-          "The sides on which `A grad u.n + robin u = flux`. On the others, u = value."},
-         {"Boundary", "Value", "0", "a formula",
-          "The state on the Dirichlet sides. In the formulas of this section, the name of a side "
-          "is 1 on that side and 0 elsewhere."},
-         {"Boundary", "Flux", "0", "a formula", "The right-hand side on the natural sides."},
-         {"Boundary", "Robin", "0", "a formula", "The coefficient of u on the natural sides."},
-         {"Boundary", "Natural region", "", "a formula, or empty",
-          "The boundary is also natural where this is not zero: part of a side, or one hole."},
+        {"Boundary", "Natural sides", "", sides,
+         "The sides on which `A grad u.n + robin u = flux`. On the others, u = value."},
+        {"Boundary", "Value", "0", "a formula",
+         "The state on the Dirichlet sides. In the formulas of this section, the name of a side "
+         "is 1 on that side and 0 elsewhere."},
+        {"Boundary", "Flux", "0", "a formula", "The right-hand side on the natural sides."},
+        {"Boundary", "Robin", "0", "a formula", "The coefficient of u on the natural sides."},
+        {"Boundary", "Natural region", "", "a formula, or empty",
+         "The boundary is also natural where this is not zero: part of a side, or one hole."},
 
-         {"Objective", "Desired state", "0", "a formula", "The state to come close to."},
-         {"Objective", "Desired state file", "", "a file name, or empty",
-          "Measured data on a grid, in place of the formula: a CSV file with the columns x, y, "
-          "[z,] [t,] and "
-          "value. The path is relative to the file that holds this line."},
-         {"Objective", "Desired state column", "", "a column name, or empty",
-          "The column of that file to read. Empty takes the column value, or the only one beside "
-          "the coordinates."},
-         {"Objective", "Beta", "1e-2", "numbers above 0; with actuators also 0",
-          "The control costs beta times the integral of f^2, or the sum of the squared amplitudes. "
-          "A list is a sweep, solved in the order "
-          "given."},
-         {"Objective", "Alpha", "", "numbers above 0, with actuators also 0; or empty",
-          "In place of Beta: the control costs alpha/2 times the integral of f^2."},
-         {"Objective", "Observation weight", "1", "a formula, at least 0",
-          "The misfit costs half the integral of this weight times (u - desired state)^2."},
-         {"Objective", "Sparsity weight", "0", "a number, at least 0",
-          "The control also costs this weight times the integral of abs(f), which switches it off "
-          "where it does little good."},
-         {"Objective", "Sensor file", "", "a file name, or empty",
-          "Scattered readings: a CSV file with the columns x, y, [z,] [t,] value, [weight]. If no "
-          "other target is set, there is no misfit over the field."},
-         {"Objective", "Sides", "", sides,
-          "The misfit is integrated over these sides, and not over the domain."},
-         {"Objective", "Final state", "0", "a formula",
-          "The state to come close to at the end time."},
-         {"Objective", "Final weight", "0", "a formula, at least 0",
-          "The misfit at the end time costs half the integral of this weight times (u - final "
-          "state)^2."},
+        {"Objective", "Desired state", "0", "a formula", "The state to come close to."},
+        {"Objective", "Desired state file", "", "a file name, or empty",
+         "Measured data on a grid, in place of the formula: a CSV file with the columns x, y, "
+         "[z,] [t,] and "
+         "value. The path is relative to the file that holds this line."},
+        {"Objective", "Desired state column", "", "a column name, or empty",
+         "The column of that file to read. Empty takes the column value, or the only one beside "
+         "the coordinates."},
+        {"Objective", "Beta", "1e-2", "numbers above 0; with actuators also 0",
+         "The control costs beta times the integral of f^2, or the sum of the squared amplitudes. "
+         "A list is a sweep, solved in the order "
+         "given."},
+        {"Objective", "Alpha", "", "numbers above 0, with actuators also 0; or empty",
+         "In place of Beta: the control costs alpha/2 times the integral of f^2."},
+        {"Objective", "Observation weight", "1", "a formula, at least 0",
+         "The misfit costs half the integral of this weight times (u - desired state)^2."},
+        {"Objective", "Sparsity weight", "0", "a number, at least 0",
+         "The control also costs this weight times the integral of abs(f), which switches it off "
+         "where it does little good."},
+        {"Objective", "Sensor file", "", "a file name, or empty",
+         "Scattered readings: a CSV file with the columns x, y, [z,] [t,] value, [weight]. If no "
+         "other target is set, there is no misfit over the field."},
+        {"Objective", "Sides", "", sides,
+         "The misfit is integrated over these sides, and not over the domain."},
+        {"Objective", "Final state", "0", "a formula",
+         "The state to come close to at the end time."},
+        {"Objective", "Final weight", "0", "a formula, at least 0",
+         "The misfit at the end time costs half the integral of this weight times (u - final "
+         "state)^2."},
 
-         {"Control", "Region", "1", "a formula",
-          "The control acts, and is paid for, where this is not zero."},
-         {"Control", "Sides", "", sides,
-          "Boundary control: f adds to Flux on these natural sides, and its integrals run over "
-          "them."},
-         {"Control", "Lower bound", "",
-          "a formula, or empty; with actuators one for all, or one for each between semicolons",
-          "The least f, or the least amplitude; empty is unbounded."},
-         {"Control", "Upper bound", "",
-          "a formula, or empty; with actuators one for all, or one for each between semicolons",
-          "The largest f, or the largest amplitude; empty is unbounded."},
-         {"Control", "Actuators", "", "formula; formula; ...",
-          "Shapes, each with one amplitude, or in time one a step: f is their weighted sum. With "
-          "Sides they are fluxes."},
-         {"Control", "Points", "", points, "Point actuators, numbered after the shapes."},
+        {"Control", "Region", "1", "a formula",
+         "The control acts, and is paid for, where this is not zero."},
+        {"Control", "Sides", "", sides,
+         "Boundary control: f adds to Flux on these natural sides, and its integrals run over "
+         "them."},
+        {"Control", "Lower bound", "",
+         "a formula, or empty; with actuators one for all, or one for each between semicolons",
+         "The least f, or the least amplitude; empty is unbounded."},
+        {"Control", "Upper bound", "",
+         "a formula, or empty; with actuators one for all, or one for each between semicolons",
+         "The largest f, or the largest amplitude; empty is unbounded."},
+        {"Control", "Actuators", "", "formula; formula; ...",
+         "Shapes, each with one amplitude, or in time one a step: f is their weighted sum. With "
+         "Sides they are fluxes."},
+        {"Control", "Points", "", points, "Point actuators, numbered after the shapes."},
 
-         {"Time", "End time", "", "a number above 0, or empty",
-          "The case runs from t = 0 to this time, by backward Euler, and its formulas may use t. "
-          "Empty is steady."},
-         {"Time", "Steps", "100", "a whole number, at least 1", "The number of equal time steps."},
-         {"Time", "Initial state", "0", "a formula", "The state at t = 0."},
+        {"Time", "End time", "", "a number above 0, or empty",
+         "The case runs from t = 0 to this time, by backward Euler, and its formulas may use t. "
+         "Empty is steady."},
+        {"Time", "Steps", "100", "a whole number, at least 1", "The number of equal time steps."},
+        {"Time", "Initial state", "0", "a formula", "The state at t = 0."},
 
-         // The choices are in the order of the enumerations in solver_settings.h.
-         {"Solver", "Method", "auto", "auto | cg | minres | gmres | direct",
-          "The Krylov method. direct applies the factorisation once, in double precision, and "
-          "warns if it misses Tolerance; a residual of 0.1 or more is a failure."},
-         {"Solver", "Preconditioner", "auto",
-          "auto | schur formed | schur factored | schur matching | coupled | amg | umfpack",
-          "auto chooses from the structure of the problem. amg and umfpack are for comparison."},
-         {"Solver", "Tolerance", "1e-8", "a number above 0 and below 1",
-          "The largest accepted residual, relative to the right-hand side and recomputed from the "
-          "sparse matrices."},
-         {"Solver", "Maximum iterations", "200", "a whole number, at least 1",
-          "The limit for each linear solve."},
-         {"Solver", "Maximum order", "auto", "auto, or a whole number from 1 to 256",
-          "The largest quasiseparable order kept on a grid line. An explicit order is never "
-          "raised."},
-         {"Solver", "Truncation tolerance", "auto", "auto, or a number above 0 and below 1",
-          "Orders that add less than this are dropped. With auto and an explicit Maximum order, "
-          "only the order limits the accuracy."},
-         {"Solver", "Block size", "auto", "auto, or a whole number from 1 to 256",
-          "The nodes in a generator block; 1 is the scalar form of Gondzio and Zhlobich (2011)."},
+        // The choices are in the order of the enumerations in solver_settings.h.
+        {"Solver", "Method", "auto", "auto | cg | minres | gmres | direct",
+         "The Krylov method. direct applies the factorisation once, in double precision, and "
+         "warns if it misses Tolerance; a residual of 0.1 or more is a failure."},
+        {"Solver", "Preconditioner", "auto",
+         "auto | schur formed | schur factored | schur matching | coupled | amg | umfpack",
+         "auto chooses from the structure of the problem. amg and umfpack are for comparison."},
+        {"Solver", "Tolerance", "1e-8", "a number above 0 and below 1",
+         "The largest accepted residual, relative to the right-hand side and recomputed from the "
+         "sparse matrices."},
+        {"Solver", "Maximum iterations", "200", "a whole number, at least 1",
+         "The limit for each linear solve."},
+        {"Solver", "Maximum order", "auto", "auto, or a whole number from 1 to 256",
+         "The largest quasiseparable order kept on a grid line. An explicit order is never "
+         "raised."},
+        {"Solver", "Truncation tolerance", "auto", "auto, or a number above 0 and below 1",
+         "Orders that add less than this are dropped. With auto and an explicit Maximum order, "
+         "only the order limits the accuracy."},
+        {"Solver", "Block size", "auto", "auto, or a whole number from 1 to 256",
+         "The nodes in a generator block; 1 is the scalar form of Gondzio and Zhlobich (2011)."},
 
-         {"Output", "Directory", "", "a directory, or empty",
-          "Where the results go, relative to the working directory. Empty is `output/` and the "
-          "name "
-          "of the case file without its extension."},
-         {"Output", "Formats", "vtu", "any of vtu, csv; or none",
-          "The formats of the fields. The summary, the log and the parameters are always written."},
-         {"Output", "Probes", "", points, "Points at which the log and the summary give u and f."},
-         {"Output", "Exact state", "", "a formula, or empty", "Gives the L2 error of u."},
-         {"Output", "Exact control", "", "a formula, or empty", "Gives the L2 error of f."},
-         {"Output", "Every", "1", "a whole number, at least 1",
-          "In time, write the fields of every n-th step, and of the last."}});
+        {"Output", "Directory", "", "a directory, or empty",
+         "Where the results go, relative to the working directory. Empty is `output/` and the "
+         "name "
+         "of the case file without its extension."},
+        {"Output", "Formats", "vtu", "any of vtu, csv; or none",
+         "The formats of the fields. The summary, the log and the parameters are always written."},
+        {"Output", "Probes", "", points, "Points at which the log and the summary give u and f."},
+        {"Output", "Exact state", "", "a formula, or empty", "Gives the L2 error of u."},
+        {"Output", "Exact control", "", "a formula, or empty", "Gives the L2 error of f."},
+        {"Output", "Every", "1", "a whole number, at least 1",
+         "In time, write the fields of every n-th step, and of the last."}};
     return table;
   }
 

@@ -41,8 +41,8 @@ namespace mlqs
           n_blocks * grid.own_rows.size());
   }
 
-  void PreconditionerBase::apply(const detail::Pieces<double> &dst,
-                                 const detail::Pieces<const double> &src,
+  void PreconditionerBase::apply(const detail::Segments<double> &dst,
+                                 const detail::Segments<const double> &src,
                                  bool transposed) const
   {
     if (!inverse)

@@ -1,6 +1,6 @@
 mlqs_add_layer(
-  geometry.cc measured_field.cc term_entry.cc formula/advice.cc formula/formula.cc
-  formula/functions.cc formula/program.cc formula/syntax.cc formula/tokens.cc)
+  geometry.cc measured_field.cc formula/advice.cc formula/formula.cc formula/functions.cc
+  formula/program.cc formula/syntax.cc formula/tokens.cc)
 
 # These loops use SIMD, but round every operation as the formula has it.
 set_source_files_properties(formula/formula.cc formula/functions.cc PROPERTIES COMPILE_OPTIONS

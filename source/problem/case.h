@@ -166,8 +166,6 @@ namespace mlqs::detail
     /// Where the method or the preconditioner was chosen, for refusing a pair.
     Origin solver_origin;
     Output output;
-    /// The value of each TermEntry, by its path.
-    std::map<std::string, Formula> term_formulas;
 
     /// The fields of this time step go to a file.
     bool writes_step(std::size_t step) const

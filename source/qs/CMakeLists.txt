@@ -1,4 +1,4 @@
 mlqs_add_layer(
-  arithmetic.cc construction.cc dense_matrix.cc lapack.cc ldu.cc product.cc qr.cc quasiseparable.cc
-  reduction.cc small_dense.cc)
+  arithmetic.cc construction.cc lapack.cc ldu.cc product.cc qr.cc quasiseparable.cc reduction.cc
+  small_dense.cc)
 target_compile_options(mlqs_qs PRIVATE -fopenmp-simd -ffp-contract=fast -fno-math-errno)

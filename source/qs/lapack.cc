@@ -2,8 +2,9 @@
 
 #include <mlqs/exceptions.h>
 
+#include "base/block_cache.h"
+
 #include <type_traits>
-#include <vector>
 
 namespace
 {
@@ -41,6 +42,8 @@ extern "C"
 
 namespace mlqs::qs::detail
 {
+  using mlqs::detail::ScratchArray;
+
   namespace
   {
     template <typename Number, typename RealRoutine, typename ComplexRoutine>
@@ -50,15 +53,6 @@ namespace mlqs::qs::detail
         return real;
       else
         return complex;
-    }
-
-    template <typename T>
-    T *workspace(int size)
-    {
-      thread_local std::vector<T> memory;
-      if (memory.size() < static_cast<std::size_t>(size))
-        memory.resize(size);
-      return memory.data();
     }
 
     template <typename Number>
@@ -77,7 +71,8 @@ namespace mlqs::qs::detail
     if (result.q.size() == 0)
       return result;
 
-    Number *reflectors = workspace<Number>(k + m + n), *work = reflectors + k;
+    const ScratchArray<Number> space(k + m + n);
+    Number *reflectors = space.data(), *work = reflectors + k;
     int info = 0;
     routine<Number>(dgeqr2_, zgeqr2_)(&m, &n, a.begin(), &m, reflectors, work, &info);
     for (int j = 0; j < n; ++j)
@@ -97,11 +92,12 @@ namespace mlqs::qs::detail
       a(0, 0) = 1. / a(0, 0);
     else if (n > 0)
     {
-      int *pivots = workspace<int>(n);
+      const ScratchArray<int> space(n);
+      int *pivots = space.data();
       routine<Number>(dgetrf_, zgetrf_)(&n, &n, a.begin(), &n, pivots, &info);
       if (info == 0)
-        routine<Number>(dgetri_, zgetri_)(&n, a.begin(), &n, pivots, workspace<Number>(n + 1), &n,
-                                          &info);
+        routine<Number>(dgetri_, zgetri_)(&n, a.begin(), &n, pivots,
+                                          ScratchArray<Number>(n + 1).data(), &n, &info);
     }
     if (info != 0)
       throw SingularPivot("The pivot is singular.");

@@ -1,5 +1,6 @@
 #include "qs/small_dense.h"
 
+#include "base/block_cache.h"
 #include "qs/entries.h"
 #include "qs/instantiate.h"
 
@@ -86,14 +87,9 @@ namespace mlqs::qs::detail
       Panel(std::size_t rows, std::size_t columns)
           : rows(rows)
           , columns(columns)
+          , memory(step() * columns + columns)
+          , data(memory.data())
       {
-        thread_local std::vector<Number> memory;
-        const std::size_t size = step() * columns + columns;
-        if (memory.size() < size + 8)
-          memory.resize(size + 8);
-        void *start = memory.data();
-        std::size_t space = memory.size() * sizeof(Number);
-        data = static_cast<Number *>(std::align(64, size * sizeof(Number), start, space));
         std::fill_n(data, step() * columns, Number(0));
       }
 
@@ -242,6 +238,7 @@ namespace mlqs::qs::detail
                        [](Number sum, Number &entry, Number factor) { entry -= sum * factor; });
       }
 
+      mlqs::detail::ScratchArray<Number> memory;
       Number *data;
     };
 

@@ -77,12 +77,4 @@ namespace mlqs::detail
            sensor_misfit_squared(context.problem, sensor_states) / duration;
   }
 
-  double dot(const Ranks &ranks, const std::vector<double> &a, const std::vector<double> &b)
-  {
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (std::size_t i = 0; i < a.size(); ++i)
-      sum += a[i] * b[i];
-    return ranks.total(sum);
-  }
 } // namespace mlqs::detail

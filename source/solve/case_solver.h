@@ -66,6 +66,4 @@ namespace mlqs::detail
     std::vector<double> sensor_states;
   };
 
-  /// The sum over the ranks of the products of a vector's own entries.
-  double dot(const Ranks &ranks, const std::vector<double> &a, const std::vector<double> &b);
 } // namespace mlqs::detail

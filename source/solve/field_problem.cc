@@ -1,8 +1,8 @@
 #include "solve/field_problem.h"
 
 #include "base/failures.h"
+#include "base/memory.h"
 #include "base/text.h"
-#include "fem/zeros.h"
 #include "solve/newton/tangents.h"
 #include "solve/state_solver.h"
 

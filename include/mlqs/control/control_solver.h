@@ -78,10 +78,10 @@ namespace mlqs
                       VectorType &control,
                       VectorType &adjoint)
     {
-      using detail::pieces_of;
-      return solve_pieces(pieces_of<const double>(target), pieces_of<const double>(load),
-                          pieces_of<double>(state), pieces_of<double>(control),
-                          pieces_of<double>(adjoint));
+      using detail::segments_of;
+      return solve_segments(segments_of<const double>(target), segments_of<const double>(load),
+                            segments_of<double>(state), segments_of<double>(control),
+                            segments_of<double>(adjoint));
     }
 
     /// @cond The program's way in, which needs no copy of the matrices.
@@ -98,11 +98,11 @@ namespace mlqs
     /// @endcond
 
   private:
-    SolveReport solve_pieces(const detail::Pieces<const double> &target,
-                             const detail::Pieces<const double> &load,
-                             const detail::Pieces<double> &state,
-                             const detail::Pieces<double> &control,
-                             const detail::Pieces<double> &adjoint);
+    SolveReport solve_segments(const detail::Segments<const double> &target,
+                               const detail::Segments<const double> &load,
+                               const detail::Segments<double> &state,
+                               const detail::Segments<double> &control,
+                               const detail::Segments<double> &adjoint);
 
     struct Implementation;
     std::unique_ptr<Implementation> implementation;

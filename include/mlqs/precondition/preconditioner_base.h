@@ -48,14 +48,14 @@ namespace mlqs
     template <typename VectorType>
     void vmult(VectorType &dst, const VectorType &src) const
     {
-      apply(detail::pieces_of<double>(dst), detail::pieces_of<const double>(src), false);
+      apply(detail::segments_of<double>(dst), detail::segments_of<const double>(src), false);
     }
 
     /// Like vmult(), with the transpose.
     template <typename VectorType>
     void Tvmult(VectorType &dst, const VectorType &src) const
     {
-      apply(detail::pieces_of<double>(dst), detail::pieces_of<const double>(src), true);
+      apply(detail::segments_of<double>(dst), detail::segments_of<const double>(src), true);
     }
 
     /// The number of rows; zero before `initialize()`.
@@ -85,8 +85,8 @@ namespace mlqs
                std::size_t n_blocks);
 
   private:
-    void apply(const detail::Pieces<double> &dst,
-               const detail::Pieces<const double> &src,
+    void apply(const detail::Segments<double> &dst,
+               const detail::Segments<const double> &src,
                bool transposed) const;
 
     std::shared_ptr<const detail::ApproximateInverse> inverse;

@@ -8,14 +8,14 @@
 namespace mlqs::detail
 {
   template <typename Number>
-  struct Piece
+  struct Segment
   {
     Number *begin;
     std::size_t size;
   };
 
   template <typename Number>
-  using Pieces = std::vector<Piece<Number>>;
+  using Segments = std::vector<Segment<Number>>;
 
   template <typename VectorType, typename = void>
   inline constexpr bool has_blocks = false;
@@ -25,21 +25,21 @@ namespace mlqs::detail
 
   /// The contiguous arrays that a vector consists of.
   template <typename Number, typename VectorType>
-  Pieces<Number> pieces_of(VectorType &vector)
+  Segments<Number> segments_of(VectorType &vector)
   {
     static_assert(std::is_same_v<typename VectorType::value_type, double>,
                   "mlqs works on vectors of double.");
-    Pieces<Number> pieces;
-    const auto add = [&pieces](auto &part)
+    Segments<Number> segments;
+    const auto add = [&segments](auto &part)
     {
       const auto size = static_cast<std::size_t>(part.end() - part.begin());
-      pieces.push_back({size > 0 ? &*part.begin() : nullptr, size});
+      segments.push_back({size > 0 ? &*part.begin() : nullptr, size});
     };
     if constexpr (has_blocks<VectorType>)
       for (unsigned int block = 0; block < vector.n_blocks(); ++block)
         add(vector.block(block));
     else
       add(vector);
-    return pieces;
+    return segments;
   }
 } // namespace mlqs::detail

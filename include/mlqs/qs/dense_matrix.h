@@ -10,17 +10,18 @@
 #include <type_traits>
 #include <utility>
 
+namespace mlqs::detail
+{
+  /// Each operation makes and drops several small matrices a block, so a thread reuses their
+  /// memory.
+  // NOLINTBEGIN(readability-redundant-declaration): base/block_cache.h declares them too
+  void *allocate_block(std::size_t bytes);
+  void release_block(void *block, std::size_t bytes) noexcept;
+  // NOLINTEND(readability-redundant-declaration)
+} // namespace mlqs::detail
+
 namespace mlqs::qs
 {
-  namespace detail
-  {
-    /// Like operator new, from the blocks that this thread has released lately. The algebra makes
-    /// and drops several small matrices for each block of each operation.
-    void *allocate_generator(std::size_t bytes);
-
-    /// Any thread may release a block. `bytes` is what was asked for.
-    void release_generator(void *block, std::size_t bytes) noexcept;
-  } // namespace detail
 
   /**
    * A small matrix, stored by columns: one generator of a quasiseparable matrix. Either size may be
@@ -89,7 +90,7 @@ namespace mlqs::qs
       if (!many)
         return;
       std::destroy_n(many, size());
-      detail::release_generator(many, size() * sizeof(Entry));
+      mlqs::detail::release_block(many, size() * sizeof(Entry));
     }
 
     std::size_t rows() const { return n_rows; }
@@ -108,7 +109,7 @@ namespace mlqs::qs
   private:
     Entry *allocate()
     {
-      return many = static_cast<Entry *>(detail::allocate_generator(size() * sizeof(Entry)));
+      return many = static_cast<Entry *>(mlqs::detail::allocate_block(size() * sizeof(Entry)));
     }
 
     void swap(DenseMatrix &other) noexcept

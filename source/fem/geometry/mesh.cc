@@ -1,8 +1,8 @@
 #include "fem/geometry/mesh.h"
 
 #include "base/failures.h"
+#include "base/memory.h"
 #include "base/parallel.h"
-#include "fem/zeros.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,5 +1,6 @@
 #include "problem/formula/formula.h"
 
+#include "base/block_cache.h"
 #include "base/failures.h"
 #include "base/text.h"
 #include "problem/formula/syntax.h"
@@ -103,8 +104,7 @@ namespace mlqs::detail
   {
     if (!program)
       return constant;
-    thread_local std::vector<double> workspace;
-    workspace.resize(std::max(workspace.size(), program->result + 1));
+    const ScratchArray<double> workspace(program->result + 1);
     double *const results = workspace.data();
     const auto result_of = [results](std::size_t i) { return RowValues(results[i]); };
     const PointRow row{1, {point[0], point[1], point[2]}, time, sides};

@@ -1,9 +1,12 @@
 #include "solve/actuators/amplitude_problem.h"
 
 #include "base/text.h"
+#include "grid/line_loop.h"
+
+#include <deal.II/lac/solver_cg.h>
+#include <deal.II/lac/vector.h>
 
 #include <cmath>
-#include <numeric>
 
 namespace mlqs::detail
 {
@@ -11,16 +14,24 @@ namespace mlqs::detail
   {
     double dot(const Amplitudes &a, const Amplitudes &b)
     {
-      return std::inner_product(a.begin(), a.end(), b.begin(), 0.);
+      return detail::dot(Ranks::alone(), a, b);
     }
 
     /// a + factor * b.
     Amplitudes sum(Amplitudes a, double factor, const Amplitudes &b)
     {
-      for (std::size_t i = 0; i < a.size(); ++i)
-        a[i] += factor * b[i];
+      add_multiple(a.data(), factor, b.data(), a.size());
       return a;
     }
+
+    struct AsMatrix
+    {
+      std::function<Amplitudes(const dealii::Vector<double> &)> map;
+      void vmult(dealii::Vector<double> &result, const dealii::Vector<double> &source) const
+      {
+        std::copy_n(map(source).begin(), result.size(), result.begin());
+      }
+    };
   } // namespace
 
   AmplitudeProblem::AmplitudeProblem(AmplitudeMisfit &misfit,
@@ -174,7 +185,7 @@ namespace mlqs::detail
   }
 
   /// Conjugate gradients on the true H, from the model's step and with the model as preconditioner.
-  /// Unlike a library's, it keeps H times the solution, and so saves two sweeps through time.
+  /// H times the step is summed from the products with the directions, which saves two sweeps.
   SolveReport AmplitudeProblem::refine(const Amplitudes &right_hand_side,
                                        const Amplitudes &shifts,
                                        double tolerance)
@@ -185,29 +196,51 @@ namespace mlqs::detail
         effect[i] = std::isinf(shifts[i]) ? 0 : effect[i] + shifts[i] * source[i];
       return effect;
     };
-    SolveReport report;
+    using Vector = dealii::Vector<double>;
+    const auto preconditioned = [&](const Vector &residual) {
+      return misfit.model.solve({residual.begin(), residual.end()});
+    };
     change_effect = exact->multiply(change);
-    Amplitudes direction(n_points());
-    double last_energy = HUGE_VAL;
-    for (report.iterations = 1;; ++report.iterations)
+    const auto find_residual = [&]
     {
-      const Amplitudes residual = sum(right_hand_side, -1, complete(change_effect, change));
-      const Amplitudes correction = misfit.model.solve(residual);
-      report.residual = norm(correction) == 0 ? 0 : norm(correction) / norm(change);
-      report.converged = report.residual <= tolerance;
-      if (report.converged || report.iterations >= exact->max_iterations)
-        break;
+      const Amplitudes values = sum(right_hand_side, -1, complete(change_effect, change));
+      return Vector(values.begin(), values.end());
+    };
 
-      const double energy = dot(residual, correction);
-      direction = sum(correction, energy / last_energy, direction);
-      last_energy = energy;
-      const Amplitudes effect = exact->multiply(direction);
-      const double length = energy / dot(direction, complete(effect, direction));
-      if (!(length > 0))
-        break;
-      change = sum(change, length, direction);
-      change_effect = sum(change_effect, length, effect);
-    }
+    Amplitudes direction, effect;
+    const auto product = [&](const Vector &source)
+    {
+      direction.assign(source.begin(), source.end());
+      return complete(effect = exact->multiply(direction), direction);
+    };
+    SolveReport report;
+    Vector correction(n_points()), taken(n_points());
+    const auto follow = [&](unsigned int iteration, double, const Vector &iterate)
+    {
+      if (iteration > 0)
+      {
+        taken.sadd(-1, iterate);
+        const double length =
+            detail::dot(taken.data(), direction.data(), n_points()) / dot(direction, direction);
+        change = sum(change, length, direction);
+        change_effect = sum(change_effect, length, effect);
+        taken = iterate;
+      }
+      const double error = norm(preconditioned(find_residual()));
+      report.iterations = iteration + 1;
+      report.residual = error == 0 ? 0 : error / norm(change);
+      report.converged = report.residual <= tolerance;
+      return report.residual > tolerance && report.iterations < exact->max_iterations
+                 ? dealii::SolverControl::iterate
+                 : dealii::SolverControl::success;
+    };
+
+    // The solver stops once all its listeners agree, and this one always does.
+    dealii::IterationNumberControl control(0, HUGE_VAL);
+    dealii::PrimitiveVectorMemory<Vector> memory;
+    dealii::SolverCG<Vector> solver(control, memory);
+    solver.connect(follow);
+    solver.solve(AsMatrix{product}, correction, find_residual(), AsMatrix{preconditioned});
     if (!report.converged)
       report.diagnosis = "The error of the amplitudes is " + to_text(report.residual, 2) +
                          " after " + std::to_string(report.iterations) +

@@ -2,7 +2,6 @@
 
 #include "base/parallel.h"
 #include "grid/line_loop.h"
-#include "solve/case_solver.h"
 
 #include <cmath>
 
@@ -48,8 +47,8 @@ namespace mlqs::detail
                   [&](Range part)
                   {
                     for (std::size_t j = 0; j < size(); ++j)
-                      for (std::size_t i = part.begin; i < part.end; ++i)
-                        vector[i] += coefficients[j] * columns[j][i];
+                      add_multiple(&vector[part.begin], coefficients[j], &columns[j][part.begin],
+                                   part.size());
                   });
   }
 

@@ -2,7 +2,8 @@
 
 #include <mlqs/exceptions.h>
 
-#include "factor/execution.h"
+#include "base/parallel.h"
+#include "factor/flush_denormals.h"
 #include "stack/planes/cycle_rules.h"
 #include "stack/planes/galerkin.h"
 #include "stack/planes/gathered_level.h"

@@ -3,7 +3,6 @@
 #include <mlqs/factor/settings.h>
 
 #include "adapters/mpi_ranks.h"
-#include "adapters/tasks.h"
 #include "control/solver_hooks.h"
 #include "input/case_reader.h"
 #include "solve/simulation.h"
@@ -98,7 +97,6 @@ namespace
   Json measure(const std::string &file, const Json &request, const Ranks &ranks)
   {
     Case problem = read_problem(file, request);
-    use_dealii_tasks();
     Peer peer = read_peer(request);
     const SolverHooks hooks =
         peer.solver == "mlqs" ? SolverHooks() : hand_over(peer, problem.solver, ranks);

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <functional>
-
 #ifdef __SSE2__
 #include <xmmintrin.h>
 #endif
@@ -31,7 +29,4 @@ namespace mlqs::detail
     const unsigned int saved = _mm_getcsr();
 #endif
   };
-
-  /// Calls work(0) on this thread and work(1) on another, or one after the other.
-  void for_both_halves(bool side_by_side, const std::function<void(int)> &work);
 } // namespace mlqs::detail

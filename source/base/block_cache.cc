@@ -1,19 +1,19 @@
-#include <mlqs/qs/dense_matrix.h>
+#include "base/block_cache.h"
+
+#include "base/memory.h"
 
 #include <array>
+#include <utility>
 
-namespace mlqs::qs::detail
+namespace mlqs::detail
 {
   namespace
   {
-    /// Blocks are sorted by size, in steps of 16 bytes up to 1 KiB and of 256 bytes up to 32 KiB.
-    constexpr std::size_t fine_step = 16;
-    constexpr std::size_t coarse_step = 256;
-    constexpr std::size_t largest_fine = 1024;
+    constexpr std::size_t most_bytes_kept = std::size_t(64) << 20;
 #ifdef __SANITIZE_ADDRESS__
     constexpr std::size_t largest_kept = 0; // The sanitizer has to see every release.
 #else
-    constexpr std::size_t largest_kept = 32768;
+    constexpr std::size_t largest_kept = most_bytes_kept / 2;
 #endif
 
     struct SizeClass
@@ -22,13 +22,12 @@ namespace mlqs::qs::detail
       std::size_t bytes;
     };
 
+    /// Sizes are rounded up to multiples of 16 bytes, and from 256 bytes on to 16 sizes an octave.
     constexpr SizeClass size_class(std::size_t bytes)
     {
-      const std::size_t fine = (bytes + fine_step - 1) / fine_step;
-      const std::size_t coarse = (bytes + coarse_step - 1) / coarse_step;
-      return bytes <= largest_fine
-                 ? SizeClass{fine, fine * fine_step}
-                 : SizeClass{largest_fine / fine_step + coarse, coarse * coarse_step};
+      const std::size_t shift = 59 - __builtin_clzll(bytes | 256U);
+      const std::size_t steps = (bytes + (std::size_t(1) << shift) - 1) >> shift;
+      return {16 * (shift - 4) + steps, steps << shift};
     }
 
     /// A thread's unused blocks. Each holds the address of the next one of its size.
@@ -73,22 +72,27 @@ namespace mlqs::qs::detail
         return;
       thread_local const AtEndOfThread cleanup;
       spares.free_all();
-      spares.room = std::size_t(16) << 20;
+      spares.room = most_bytes_kept;
     }
   } // namespace
 
-  void *allocate_generator(std::size_t bytes)
+  void *allocate_block(std::size_t bytes)
   {
     const SizeClass size = size_class(bytes);
     if (bytes > largest_kept || !spares.first[size.index])
-      return ::operator new(bytes > largest_kept ? bytes : size.bytes);
+    {
+      void *const fresh = ::operator new(bytes > largest_kept ? bytes : size.bytes);
+      if (bytes > huge_page)
+        ask_for_huge_pages(fresh, bytes);
+      return fresh;
+    }
     spares.room += size.bytes;
     void *const block = spares.pop(size.index);
     __builtin_prefetch(spares.first[size.index]);
     return block;
   }
 
-  void release_generator(void *block, std::size_t bytes) noexcept
+  void release_block(void *block, std::size_t bytes) noexcept
   {
     const SizeClass size = size_class(bytes);
     if (bytes > largest_kept || spares.room < size.bytes)
@@ -96,4 +100,4 @@ namespace mlqs::qs::detail
     spares.room -= size.bytes;
     *static_cast<void **>(block) = std::exchange(spares.first[size.index], block);
   }
-} // namespace mlqs::qs::detail
+} // namespace mlqs::detail
