@@ -1,7 +1,7 @@
 file(GLOB terms CONFIGURE_DEPENDS terms/*.cc)
 mlqs_add_layer(
-  constraints.cc control.cc discretization.cc equations.cc locate.cc misfit.cc resolution.cc
-  sensors.cc unknowns.cc geometry/cut_cell.cc geometry/mesh.cc geometry/pieces.cc
+  constraints.cc control.cc control_points.cc discretization.cc equations.cc locate.cc misfit.cc
+  resolution.cc sensors.cc unknowns.cc geometry/cut_cell.cc geometry/mesh.cc geometry/pieces.cc
   geometry/point_values.cc geometry/points.cc geometry/quadrature.cc geometry/reference_cell.cc
   geometry/shape.cc rows/row_assembler.cc rows/row_integrals.cc ${terms})
 mlqs_vectorize(resolution.cc geometry/point_values.cc geometry/points.cc rows/row_integrals.cc)

@@ -24,15 +24,13 @@ namespace mlqs::detail
   } // namespace
 
   template <int dim>
-  Control<dim>::Control(const Case &problem,
-                        const Quadrature<dim> &quadrature,
-                        const Assembly<dim> &assembly)
+  Control<dim>::Control(const Case &problem, const Assembler<dim> &assembler)
       : support(Support::sides_or_cells(problem.control.sides))
+      , assembler(assembler)
       , problem(problem)
       , control(problem.control)
-      , quadrature(quadrature)
-      , mesh(quadrature.mesh)
-      , assembly(assembly)
+      , quadrature(assembler.quadrature)
+      , mesh(assembler.mesh)
   {
     if (problem.is_control)
       point_actuators =
@@ -63,7 +61,7 @@ namespace mlqs::detail
         return quadrature.shape.supported_nodes();
       const Form form = [this](const Points &points, Integrand &integrand)
       { integrand.load[Integrand::value] = acts_at(points); };
-      const Field moments = assembly.load(form, support, time).moments;
+      const Field moments = assembler.load(form, support, time).moments;
       varies = moves();
       return std::vector<bool>(moments.begin(), moments.end());
     };
@@ -133,7 +131,7 @@ namespace mlqs::detail
         const PointValues acts = acts_at(points);
         integrand.load[Integrand::value] = acts * points.evaluate(shape, acts);
       };
-      const Field moments = assembly.load(form, support, time).moments;
+      const Field moments = assembler.load(form, support, time).moments;
       SparseVector &load = loads.emplace_back();
       constraints.for_each_free([&](std::size_t index, std::size_t place)
                                 { load.add(index, moments[place]); });
@@ -220,47 +218,6 @@ namespace mlqs::detail
                      return 0;
                    });
     for_each_controlled_node(time, [](std::size_t, const Bounds &) {});
-  }
-
-  template <int dim>
-  void Control<dim>::for_each_run(double time,
-                                  const Index &grid_offset,
-                                  const std::function<void(const ControlRun &)> &visit) const
-  {
-    std::vector<double> shapes;
-    const auto visit_batch = [&](const Index &row, const Points &points)
-    {
-      const PointValues acts = acts_at(points);
-      if (!acts.any_nonzero())
-        return;
-      const PointValues weights = points.weighted(acts).expanded(points.size);
-      const auto [lower, upper] = bounds_at(points, acts);
-
-      // Whole cells make one run, and a list makes one for each cell.
-      for (std::size_t first = 0, end = 0; first < points.size; first = end)
-      {
-        ControlRun run{};
-        const Index cell{points.is_list() ? points.cells[first] : 0, row[1], row[2]};
-        for (unsigned int d = 0; d < 3; ++d)
-          run.first_node[d] = static_cast<long>(cell[d]) - static_cast<long>(grid_offset[d]);
-        end = points.is_list() ? points.end_of_cell(first) : points.size;
-        run.n_cells = points.is_list() ? 1 : points.n_cells;
-        run.n_points = (end - first) / run.n_cells;
-        shapes.clear();
-        for (std::size_t q = 0; q < run.n_points; ++q)
-          for (const double shape :
-               shapes_at<dim>(points.is_list() ? points.unit[first + q] : gauss_rule(dim)[q].unit))
-            shapes.push_back(shape);
-        run.shapes = shapes.data();
-        run.weights = weights.data() + first;
-        run.lower = lower.data() ? RowValues(lower.data() + first) : lower.factor();
-        run.upper = upper.data() ? RowValues(upper.data() + first) : upper.factor();
-        run.owned = mesh.own_layers.contains(row[2]);
-        if (std::any_of(run.weights, weights.data() + end, [](double w) { return w != 0; }))
-          visit(run);
-      }
-    };
-    quadrature.for_each_batch(support, time, mesh.layers, visit_batch);
   }
 
   template <int dim>

@@ -1,9 +1,9 @@
 #pragma once
 
+#include "fem/assembler.h"
 #include "fem/discrete_problem.h"
 #include "fem/kept.h"
 #include "fem/locate.h"
-#include "fem/rows/row_assembler.h"
 #include "problem/control_law.h"
 
 namespace mlqs::detail
@@ -13,9 +13,16 @@ namespace mlqs::detail
   class Control
   {
   public:
-    Control(const Case &problem, const Quadrature<dim> &quadrature, const Assembly<dim> &assembly);
+    Control(const Case &problem, const Assembler<dim> &assembler);
 
     const Support support;
+    const Assembler<dim> &assembler;
+
+    /// One where the control acts, and zero elsewhere.
+    PointValues acts_at(const Points &points) const;
+
+    /// Lower and upper. They are finite if given, and do not cross.
+    std::array<PointValues, 2> bounds_at(const Points &points, const PointValues &acts) const;
 
     /// u v where the control acts.
     void add_mass(const Points &points, Integrand &integrand) const;
@@ -36,10 +43,6 @@ namespace mlqs::detail
 
     /// Throws InputError if the lower bound is above the upper where they are used.
     void check_bounds(double time) const;
-
-    void for_each_run(double time,
-                      const Index &grid_offset,
-                      const std::function<void(const ControlRun &)> &visit) const;
 
     /// The solution of one step, with its adjoint as a Field.
     struct Given
@@ -62,12 +65,9 @@ namespace mlqs::detail
     void set_nodal_fields(const Given &given, NodalFields &fields) const;
 
   private:
-    /// One where the control acts, and zero elsewhere.
-    PointValues acts_at(const Points &points) const;
     PointValues value_at(const Given &given, const Points &points, const PointValues &acts) const;
     /// The region changes with time.
     bool moves() const;
-    std::array<PointValues, 2> bounds_at(const Points &points, const PointValues &acts) const;
     Bounds bounds_at(const Coordinates &point, double time) const;
 
     /// Calls visit(place, bounds) for each own node that is controlled.
@@ -78,7 +78,6 @@ namespace mlqs::detail
     const Case::Control &control;
     const Quadrature<dim> &quadrature;
     const Mesh<dim> &mesh;
-    const Assembly<dim> &assembly;
     std::vector<Location> point_actuators;
     mutable Kept<std::vector<bool>, double> controlled;
   };

@@ -1,12 +1,11 @@
 #pragma once
 
 #include "base/observer.h"
+#include "fem/control_points.h"
 #include "grid/step_matrices.h"
 #include "precondition/problem_structure.h"
 #include "problem/case.h"
 #include "problem/solution.h"
-
-#include <functional>
 
 namespace mlqs::detail
 {
@@ -55,24 +54,6 @@ namespace mlqs::detail
     /// The pieces of a steady domain whose constants K maps to zero. Each lists its nodes, with the
     /// integrals of their shape functions. In a control problem each is observed.
     std::vector<SparseVector> floating_pieces;
-  };
-
-  /// Consecutive cells along x, or faces of them, with the points at which the control acts.
-  struct ControlRun
-  {
-    /// The lowest corner of the first cell in the whole grid. It is -1 beyond a Dirichlet side.
-    std::array<long, 3> first_node;
-    std::size_t n_cells;
-    std::size_t n_points;
-    /// [point][corner of the cell], x fastest.
-    const double *shapes;
-    /// [point][cell]. Outside the control region the weight is zero, and the bounds are finite.
-    const double *weights;
-    /// [point][cell], or one number for all. Infinite if absent.
-    RowValues lower;
-    RowValues upper;
-    /// Counts in this rank's sums. The others touch its nodes, but belong to the rank below.
-    bool owned;
   };
 
   /// The solution of one step, over the grid. A forward problem has a state alone.
@@ -126,12 +107,9 @@ namespace mlqs::detail
     /// Whether each node of the grid carries an unknown.
     virtual std::vector<bool> free_nodes(std::size_t step = 1) const = 0;
 
-    /// Visits the cells that touch this rank's nodes, row by row, on this thread. Not collective.
-    virtual void
-    for_each_control_run(std::size_t step,
-                         const std::function<void(const ControlRun &)> &visit) const = 0;
+    virtual std::shared_ptr<const ControlPoints> control_points(std::size_t step) const = 0;
 
-    /// The runs differ from step to step.
+    /// Those differ from step to step.
     virtual bool control_varies_in_time() const = 0;
 
     /// As in Measurements, and quicker.

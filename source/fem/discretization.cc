@@ -16,12 +16,12 @@ namespace mlqs::detail
           , mesh(problem.mesh, ranks, std::max(problem.solver.n_threads, 1U))
           , shape(mesh, observer)
           , quadrature(shape)
-          , assembly(quadrature, observer)
+          , assembler(make_row_assembler(quadrature, observer))
           , unknowns(problem, quadrature)
           , first_constraints(unknowns.constraints(1))
-          , control(problem, quadrature, assembly)
+          , control(problem, *assembler)
           , sensors(problem, quadrature, unknowns)
-          , equations(problem, assembly, unknowns, control, sensors, observer)
+          , equations(problem, *assembler, unknowns, control, sensors, observer)
           , output_nodes(mesh.output_nodes())
       {
         check_overlap(mesh);
@@ -43,7 +43,10 @@ namespace mlqs::detail
       std::size_t n_free_nodes() const override { return first_constraints->n_free; }
       Index grid_offset() const override { return first_constraints->offset; }
       const Nodes &nodes() const override { return output_nodes; }
-      bool control_varies_in_time() const override { return control.varies_in_time(); }
+      bool control_varies_in_time() const override
+      {
+        return control.varies_in_time() || unknowns.constraints_vary();
+      }
       DiscreteStep assemble(std::size_t step) override { return equations.assemble(step); }
 
       std::vector<bool> free_nodes(std::size_t step) const override
@@ -54,10 +57,9 @@ namespace mlqs::detail
         return is_free;
       }
 
-      void for_each_control_run(std::size_t step,
-                                const std::function<void(const ControlRun &)> &visit) const override
+      std::shared_ptr<const ControlPoints> control_points(std::size_t step) const override
       {
-        control.for_each_run(unknowns.time(step), grid_offset(), visit);
+        return make_control_points(control, unknowns.constraints(step), unknowns.time(step));
       }
 
       void add_readings(std::size_t step, const double *state, double *readings) const override
@@ -180,7 +182,7 @@ namespace mlqs::detail
       const Mesh<dim> mesh;
       const Shape<dim> shape;
       const Quadrature<dim> quadrature;
-      const Assembly<dim> assembly;
+      const std::unique_ptr<const Assembler<dim>> assembler;
       const Unknowns<dim> unknowns;
       const std::shared_ptr<const Constraints<dim>> first_constraints;
       const Control<dim> control;

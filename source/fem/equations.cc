@@ -28,14 +28,14 @@ namespace mlqs::detail
 
   template <int dim>
   Equations<dim>::Equations(const Case &problem,
-                            const Assembly<dim> &assembly,
+                            const Assembler<dim> &assembler,
                             const Unknowns<dim> &unknowns,
                             const Control<dim> &control,
                             const Sensors<dim> &sensors,
                             Observer &observer)
       : problem(problem)
-      , assembly(assembly)
-      , mesh(assembly.quadrature.mesh)
+      , assembler(assembler)
+      , mesh(assembler.quadrature.mesh)
       , unknowns(unknowns)
       , control(control)
       , sensors(sensors)
@@ -44,7 +44,7 @@ namespace mlqs::detail
     std::vector<Coordinates> points;
     for (const PointSource &source : problem.equation.point_sources)
       points.push_back(source.point);
-    point_sources = locate(assembly.quadrature, points,
+    point_sources = locate(assembler.quadrature, points,
                            [&](std::size_t) {
                              return std::pair(problem.equation.point_sources_origin, "the source");
                            });
@@ -54,8 +54,8 @@ namespace mlqs::detail
   DiscreteStep Equations<dim>::assemble(std::size_t step)
   {
     DiscreteStep result;
-    const AssembledMatrix &k = add_state_equation(step, result);
-    const AssembledMatrix *const mo = problem.is_control ? &add_observation(step, result) : nullptr;
+    const Operator &k = add_state_equation(step, result);
+    const Operator *const mo = problem.is_control ? &add_observation(step, result) : nullptr;
     if (problem.is_control)
       add_control(step, result);
     if (problem.time)
@@ -66,21 +66,33 @@ namespace mlqs::detail
   }
 
   template <int dim>
-  const AssembledMatrix &Equations<dim>::matrix(KeptMatrix &kept,
-                                                const Form &form,
-                                                const Support &support,
-                                                std::size_t step,
-                                                std::size_t column_step,
-                                                std::optional<double> idle_diagonal)
+  auto Equations<dim>::matrix(KeptMatrix &kept,
+                              const Form &form,
+                              const Support &support,
+                              std::size_t step,
+                              std::size_t column_step,
+                              std::optional<double> idle_diagonal) -> const Operator &
   {
+    // The load that this form gives is the matrix times a constant one.
+    const Form with_row_sums = [&](const Points &points, Integrand &integrand)
+    {
+      form(points, integrand);
+      for (unsigned int i = 0; i < integrand.load.size(); ++i)
+        integrand.load[i] = integrand.matrix[i][Integrand::value];
+    };
     const auto compute = [&](bool &varies)
     {
       const auto rows = unknowns.constraints(step);
       const auto columns = unknowns.constraints(column_step);
       const bool has_known_part = !problem.boundary.value.is_zero() ||
                                   (problem.time && !problem.time->initial_state.is_zero());
-      AssembledMatrix result = assembly.matrix(
-          {form, support, *rows, *columns, has_known_part, idle_diagonal}, unknowns.time(step));
+      Operator result{
+          assembler.matrix({with_row_sums, support, *rows, *columns, has_known_part, idle_diagonal},
+                           unknowns.time(step)),
+          std::vector<char>(mesh.field_size())};
+      const Field row_sums = std::move(result.moments);
+      std::transform(row_sums.begin(), row_sums.end(), result.sees_constants.begin(),
+                     [](double sum) { return sum != 0; });
       varies = result.varies_in_time |= unknowns.constraints_vary();
       // Data that only switch now and then leave the matrix, and so its factor, as it is.
       if (kept.last() && have_equal_entries(*kept.last()->matrix, *result.matrix))
@@ -93,13 +105,13 @@ namespace mlqs::detail
   template <int dim>
   void Equations<dim>::add_known(std::vector<double> &result,
                                  double factor,
-                                 const AssembledMatrix &matrix,
+                                 const Operator &matrix,
                                  std::size_t step) const
   {
     if ((step == 0 ? problem.time->initial_state : problem.boundary.value).is_zero())
       return;
     const auto known = unknowns.known(step);
-    run_tasks(mesh.n_threads,
+    run_tasks(matrix.fixed_entries.size(),
               [&](unsigned int thread)
               {
                 for (const AssembledMatrix::FixedEntry &entry : matrix.fixed_entries[thread])
@@ -113,11 +125,11 @@ namespace mlqs::detail
   template <int dim>
   std::vector<double> Equations<dim>::right_hand_side(const Form &form,
                                                       const Support &support,
-                                                      const AssembledMatrix &matrix,
+                                                      const Operator &matrix,
                                                       std::size_t step,
                                                       bool &varies) const
   {
-    const AssembledLoad assembled = assembly.load(form, support, unknowns.time(step));
+    const AssembledLoad assembled = assembler.load(form, support, unknowns.time(step));
     std::vector<double> result = unknowns.constraints(step)->restrict_to_grid(assembled.moments);
     add_known(result, -1, matrix, step);
     varies |= assembled.varies_in_time || unknowns.known_varies() ||
@@ -141,10 +153,11 @@ namespace mlqs::detail
   }
 
   template <int dim>
-  const AssembledMatrix &Equations<dim>::add_state_equation(std::size_t step, DiscreteStep &result)
+  auto Equations<dim>::add_state_equation(std::size_t step, DiscreteStep &result)
+      -> const Operator &
   {
     const Support support = support_of_equation(problem);
-    const AssembledMatrix &k =
+    const Operator &k =
         matrix(stiffness, stiffness_form(problem), support, step, step, idle_diagonal());
     result.matrices.stiffness = k.matrix;
     result.structure = {problem.is_control, k.traits.symmetric, k.traits.coercive,
@@ -183,8 +196,8 @@ namespace mlqs::detail
   void Equations<dim>::add_time_derivative(std::size_t step, DiscreteStep &result)
   {
     const Form form = capacity_form(problem);
-    const AssembledMatrix &now = matrix(capacity, form, {}, step, step);
-    const AssembledMatrix &before =
+    const Operator &now = matrix(capacity, form, {}, step, step);
+    const Operator &before =
         unknowns.constraints_vary() ? matrix(capacity_before, form, {}, step, step - 1) : now;
     result.matrices.capacity = now.matrix;
     result.matrices.capacity_before = before.matrix;
@@ -198,10 +211,10 @@ namespace mlqs::detail
   }
 
   template <int dim>
-  const AssembledMatrix &Equations<dim>::add_observation(std::size_t step, DiscreteStep &result)
+  auto Equations<dim>::add_observation(std::size_t step, DiscreteStep &result) -> const Operator &
   {
     const Misfit tracking = tracking_misfit(problem);
-    const AssembledMatrix &mass =
+    const Operator &mass =
         matrix(observation_mass, tracking.mass_form(), tracking.support, step, step);
     const auto compute = [&](bool &varies) {
       return share(right_hand_side(tracking.target_form(), tracking.support, mass, step, varies));
@@ -214,8 +227,7 @@ namespace mlqs::detail
       // The objective is divided by the step size.
       const double factor = 1 / unknowns.step_size();
       const Misfit at_end = final_misfit(problem);
-      const AssembledMatrix &of_end =
-          matrix(final_mass, at_end.mass_form(), at_end.support, step, step);
+      const Operator &of_end = matrix(final_mass, at_end.mass_form(), at_end.support, step, step);
       bool varies = false;
       std::vector<double> sum =
           right_hand_side(at_end.target_form(), at_end.support, of_end, step, varies);
@@ -266,10 +278,10 @@ namespace mlqs::detail
   }
 
   template <int dim>
-  std::vector<SparseVector> Equations<dim>::floating_pieces(const AssembledMatrix &k,
-                                                            const AssembledMatrix *mo) const
+  std::vector<SparseVector> Equations<dim>::floating_pieces(const Operator &k,
+                                                            const Operator *mo) const
   {
-    const Pieces<dim> pieces(assembly.quadrature.shape);
+    const Pieces<dim> pieces(assembler.quadrature.shape);
     const Constraints<dim> &constraints = *unknowns.constraints(1);
     const std::vector<double> anchored = pieces.any_node(
         [&](std::size_t place) { return constraints.is_fixed(place) || k.sees_constants[place]; });
@@ -315,7 +327,7 @@ namespace mlqs::detail
 
     const Form one = [](const Points &, Integrand &integrand)
     { integrand.load[Integrand::value] = 1; };
-    const Field volumes = assembly.load(one, {}, 0).moments;
+    const Field volumes = assembler.load(one, {}, 0).moments;
     std::vector<SparseVector> all(pieces.size());
     constraints.for_each_free([&](std::size_t index, std::size_t place)
                               { all[pieces.of(place)].add(index, volumes[place]); });

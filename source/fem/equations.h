@@ -13,7 +13,7 @@ namespace mlqs::detail
   {
   public:
     Equations(const Case &problem,
-              const Assembly<dim> &assembly,
+              const Assembler<dim> &assembler,
               const Unknowns<dim> &unknowns,
               const Control<dim> &control,
               const Sensors<dim> &sensors,
@@ -22,43 +22,47 @@ namespace mlqs::detail
     DiscreteStep assemble(std::size_t step);
 
   private:
-    using KeptMatrix = Kept<AssembledMatrix>;
+    struct Operator : AssembledMatrix
+    {
+      /// For each own node of a Field: the terms without a derivative of u reach it.
+      std::vector<char> sees_constants;
+    };
+    using KeptMatrix = Kept<Operator>;
 
     /// The columns are those of the unknowns in `column_step`.
-    const AssembledMatrix &matrix(KeptMatrix &kept,
-                                  const Form &form,
-                                  const Support &support,
-                                  std::size_t step,
-                                  std::size_t column_step,
-                                  std::optional<double> idle_diagonal = {});
+    const Operator &matrix(KeptMatrix &kept,
+                           const Form &form,
+                           const Support &support,
+                           std::size_t step,
+                           std::size_t column_step,
+                           std::optional<double> idle_diagonal = {});
 
     /// result += factor * matrix * (the known part of u in that step).
     void add_known(std::vector<double> &result,
                    double factor,
-                   const AssembledMatrix &matrix,
+                   const Operator &matrix,
                    std::size_t step) const;
 
     /// The load of a form, less the matrix times the known part of u.
     std::vector<double> right_hand_side(const Form &form,
                                         const Support &support,
-                                        const AssembledMatrix &matrix,
+                                        const Operator &matrix,
                                         std::size_t step,
                                         bool &varies) const;
 
-    const AssembledMatrix &add_state_equation(std::size_t step, DiscreteStep &result);
+    const Operator &add_state_equation(std::size_t step, DiscreteStep &result);
     void add_time_derivative(std::size_t step, DiscreteStep &result);
-    const AssembledMatrix &add_observation(std::size_t step, DiscreteStep &result);
+    const Operator &add_observation(std::size_t step, DiscreteStep &result);
     void add_control(std::size_t step, DiscreteStep &result);
 
     /// Throws InputError for those that nothing determines.
-    std::vector<SparseVector> floating_pieces(const AssembledMatrix &k,
-                                              const AssembledMatrix *mo) const;
+    std::vector<SparseVector> floating_pieces(const Operator &k, const Operator *mo) const;
 
     /// Of the size of the other diagonal entries of K, so that solvers see no contrast in it.
     double idle_diagonal() const;
 
     const Case &problem;
-    const Assembly<dim> &assembly;
+    const Assembler<dim> &assembler;
     const Mesh<dim> &mesh;
     const Unknowns<dim> &unknowns;
     const Control<dim> &control;

@@ -1,4 +1,4 @@
-set(pointwise newton/barrier.cc actuators/basis.cc control_points.cc newton/tangents.cc)
+set(pointwise newton/barrier.cc actuators/basis.cc  newton/tangents.cc)
 mlqs_add_layer(
   case_solver.cc field_problem.cc field_solver.cc forward_solver.cc recorder.cc simulation.cc
   state_solver.cc actuators/amplitude_problem.cc actuators/amplitude_solver.cc actuators/dense.cc

@@ -95,18 +95,9 @@ namespace mlqs::detail
     {
       const std::size_t step = system.own_steps.begin + index + 1;
       points.push_back(index == 0 || discrete.control_varies_in_time()
-                           ? std::make_shared<ControlPoints>(discrete, step, n_threads)
+                           ? discrete.control_points(step)
                            : points.back());
       first_points.push_back(first_points.back() + points.back()->size());
-      if (index > 0 && steps[index].matrices.stiffness == steps[index - 1].matrices.stiffness)
-      {
-        free_nodes.push_back(free_nodes.back());
-        continue;
-      }
-      std::vector<bool> is_free = discrete.free_nodes(step);
-      if (std::find(is_free.begin(), is_free.end(), false) == is_free.end())
-        is_free = std::vector<bool>();
-      free_nodes.push_back(std::make_shared<std::vector<bool>>(std::move(is_free)));
     }
   }
 
@@ -146,8 +137,8 @@ namespace mlqs::detail
   {
     const Ranks &ranks = system.ranks();
     const StepMatrices &matrices = system.steps.front();
-    std::vector<double> ones(free_nodes.front()->begin(), free_nodes.front()->end());
-    ones.resize(n_nodes, 1);
+    const std::vector<bool> is_free = context.discrete.free_nodes();
+    const std::vector<double> ones(is_free.begin(), is_free.end());
     std::vector<double> product(n_nodes);
     const auto sum_of_entries = [&](const GridMatrix &matrix)
     {
@@ -213,10 +204,15 @@ namespace mlqs::detail
 
   void FieldProblem::clear_fixed_nodes(Iterate &iterate) const
   {
+    std::vector<bool> is_free;
     for (std::size_t index = 0; index < steps.size(); ++index)
-      for (std::size_t node = 0; node < free_nodes[index]->size(); ++node)
-        if (!(*free_nodes[index])[node])
+    {
+      if (index == 0 || points[index] != points[index - 1])
+        is_free = context.discrete.free_nodes(system.own_steps.begin + index + 1);
+      for (std::size_t node = 0; node < n_nodes; ++node)
+        if (!is_free[node])
           iterate.state[index * n_nodes + node] = iterate.adjoint[index * n_nodes + node] = 0;
+    }
   }
 
   Iterate FieldProblem::zero() const
@@ -247,7 +243,7 @@ namespace mlqs::detail
     for (std::size_t index = 0; index < steps.size(); ++index)
       system.steps[index].control_mass =
           points[index]->assemble(first_points[index], iterate.adjoint.data() + index * n_nodes,
-                                  law, 2 * beta, *free_nodes[index], load.data() + index * n_nodes);
+                                  law, 2 * beta, load.data() + index * n_nodes);
     load_defect.resize(load.size());
     target_defect.resize(load.size());
     return compute_residual(system, load.data(), target.data(), iterate.state.data(),

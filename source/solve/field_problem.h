@@ -3,7 +3,7 @@
 #include <mlqs/control/control_solver.h>
 
 #include "solve/case_solver.h"
-#include "solve/control_points.h"
+
 #include "solve/reporting.h"
 
 namespace mlqs::detail
@@ -57,8 +57,7 @@ namespace mlqs::detail
 
     /// For each step, and only with bounds or sparsity. Steps that are alike share them.
     std::vector<std::shared_ptr<const ControlPoints>> points;
-    /// Empty where all nodes have an unknown.
-    std::vector<std::shared_ptr<const std::vector<bool>>> free_nodes;
+
     std::vector<std::size_t> first_points{0};
 
     /// Below this the control moves the smooth modes of the state. Zero unless K is nearly

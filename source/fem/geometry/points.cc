@@ -1,5 +1,6 @@
 #include "fem/geometry/points.h"
 
+#include "base/block_cache.h"
 #include "base/parallel.h"
 #include "base/text.h"
 
@@ -96,7 +97,7 @@ namespace mlqs::detail
         return between;
       };
 
-      std::vector<double> scratch(3 * (n + 1));
+      const ScratchArray<double> scratch(3 * (n + 1));
       for (std::size_t qz = 0; qz < (points.dimension == 3 ? n_gauss : 1); ++qz)
       {
         std::array<const double *, 2> in_plane;
@@ -105,11 +106,12 @@ namespace mlqs::detail
           in_plane[end] = field + points.corner_places[2 * end];
           if (points.dimension == 3)
             in_plane[end] = along(2, qz, in_plane[end], field + points.corner_places[4 + 2 * end],
-                                  &scratch[end * (n + 1)]);
+                                  scratch.data() + end * (n + 1));
         }
         for (std::size_t qy = 0; qy < n_gauss; ++qy)
         {
-          const double *const line = along(1, qy, in_plane[0], in_plane[1], &scratch[2 * (n + 1)]);
+          const double *const line =
+              along(1, qy, in_plane[0], in_plane[1], scratch.data() + 2 * (n + 1));
           for (std::size_t qx = 0; qx < n_gauss; ++qx, result += n)
             along(0, qx, line, line + 1, result);
         }
@@ -167,6 +169,14 @@ namespace mlqs::detail
                                                                    result);
     };
     return PointValues::filled(size, fill);
+  }
+
+  Points Points::without_geometry() const
+  {
+    Points copy;
+    std::tie(copy.dimension, copy.size, copy.n_cells, copy.cells, copy.unit, copy.corner_places) =
+        std::tie(dimension, size, n_cells, cells, unit, corner_places);
+    return copy;
   }
 
   PointValues Points::weighted(const PointValues &density) const

@@ -84,6 +84,9 @@ namespace mlqs::detail
     PointValues interpolate(const std::vector<double> &field,
                             unsigned int derivative = no_derivative) const;
 
+    /// A small copy that can still interpolate.
+    Points without_geometry() const;
+
     /// The density times the quadrature weights, which sum to its integral.
     PointValues weighted(const PointValues &density) const;
     double integral(const PointValues &density) const;

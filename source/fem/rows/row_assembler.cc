@@ -1,4 +1,4 @@
-#include "fem/rows/row_assembler.h"
+#include "fem/assembler.h"
 
 #include "base/parallel.h"
 #include "fem/rows/row_integrals.h"
@@ -14,12 +14,6 @@ namespace mlqs::detail
     {
       for (std::size_t i = 0; terms && i < n; ++i)
         result[i] += sign * terms[i];
-    }
-
-    void merge(Traits &all, const Traits &part)
-    {
-      all = {all.symmetric && part.symmetric, all.coercive && part.coercive,
-             std::max(all.peclet, part.peclet)};
     }
 
     /// All that the integrals of a batch depend on.
@@ -42,23 +36,49 @@ namespace mlqs::detail
       std::vector<Coordinates> unit;
       Integrand integrand;
     };
+
+    /**
+     * Integrates line of nodes by line, on all threads. Each thread integrates the rows of cells
+     * around its lines, so that no two write to one place and the result does not depend on their
+     * number. A row with the same integrand as its neighbour is not integrated again.
+     */
+    template <int dim>
+    class RowAssembler : public Assembler<dim>
+    {
+    public:
+      using Assembler<dim>::Assembler;
+      using Assembler<dim>::mesh;
+      using typename Assembler<dim>::MatrixRequest;
+
+      AssembledMatrix matrix(const MatrixRequest &request, double time) const override;
+      AssembledLoad load(const Form &form, const Support &support, double time) const override;
+
+    private:
+      class Sweep;
+
+      /// Calls work(thread, sweep, own lines of nodes). Tells whether a formula used t.
+      bool on_all_threads(const Form &form,
+                          const Support &support,
+                          double time,
+                          const std::function<void(unsigned int, Sweep &, Range)> &work) const;
+    };
   } // namespace
 
   /// One thread's pass over consecutive lines of nodes. It keeps the rows of cells that later
   /// lines need.
   template <int dim>
-  class Assembly<dim>::Sweep
+  class RowAssembler<dim>::Sweep
   {
   public:
-    Sweep(const Assembly &assembly,
+    Sweep(const Assembler<dim> &assembler,
           const Form &form,
           const Support &support,
           double time,
           bool reports)
-        : quadrature(assembly.quadrature, support, time)
-        , mesh(assembly.mesh)
+        : quadrature(assembler.quadrature, support, time)
+        , mesh(assembler.mesh)
         , form(form)
-        , observer(reports ? &assembly.observer : nullptr)
+        , observer(reports ? &assembler.observer : nullptr)
         , rows(2 * mesh.n_cells[1])
     {
     }
@@ -144,7 +164,7 @@ namespace mlqs::detail
                                 {
                                   Integrand integrand;
                                   form(points, integrand);
-                                  merge(traits, integrand.traits);
+                                  traits.add(integrand.traits);
                                   signatures.emplace_back(points, on_unit_cell(points, integrand));
                                   batches.push_back(points);
                                 });
@@ -172,7 +192,7 @@ namespace mlqs::detail
   {
     /// Turns the stencils of a line of the mesh into those of a line of the grid.
     template <int dim>
-    void eliminate(const typename Assembly<dim>::MatrixRequest &request,
+    void eliminate(const typename Assembler<dim>::MatrixRequest &request,
                    const Mesh<dim> &mesh,
                    const Index &first,
                    std::size_t line,
@@ -226,11 +246,11 @@ namespace mlqs::detail
   } // namespace
 
   template <int dim>
-  bool
-  Assembly<dim>::on_all_threads(const Form &form,
-                                const Support &support,
-                                double time,
-                                const std::function<void(unsigned int, Sweep &, Range)> &work) const
+  bool RowAssembler<dim>::on_all_threads(
+      const Form &form,
+      const Support &support,
+      double time,
+      const std::function<void(unsigned int, Sweep &, Range)> &work) const
   {
     const Range lines{0, mesh.n_nodes[1] * mesh.own_planes.size()};
     std::vector<char> used_time(mesh.n_threads);
@@ -245,37 +265,25 @@ namespace mlqs::detail
   }
 
   template <int dim>
-  AssembledMatrix Assembly<dim>::matrix(const MatrixRequest &request, double time) const
+  AssembledMatrix RowAssembler<dim>::matrix(const MatrixRequest &request, double time) const
   {
-    // The load that this form gives is the matrix times a constant one.
-    const Form with_row_sums = [&](const Points &points, Integrand &integrand)
-    {
-      request.form(points, integrand);
-      for (unsigned int i = 0; i < integrand.load.size(); ++i)
-        integrand.load[i] = integrand.matrix[i][Integrand::value];
-    };
 
     const Grid &grid = request.rows.grid;
     const auto matrix = std::make_shared<GridMatrix>(grid, false);
-    AssembledMatrix result{matrix, {}, std::vector<char>(mesh.field_size()), {}};
+    AssembledMatrix result{{mesh.zero_field()}, matrix, {}, {}};
     result.fixed_entries.resize(mesh.n_threads);
     std::vector<Traits> traits_by_thread(mesh.n_threads);
     const auto work = [&](unsigned int thread, Sweep &sweep, Range lines)
     {
       const std::size_t n = mesh.n_nodes[0];
       GridMatrix::Writer writer(*matrix, lines.size());
-      std::vector<double> of_mesh, row_sums, of_grid(matrix->line_size());
+      std::vector<double> of_mesh, of_grid(matrix->line_size());
       std::vector<AssembledMatrix::FixedEntry> fixed_entries;
       std::size_t first_entry_of_line = 0;
       const auto write_line = [&](const Index &first)
       {
-        if (!sweep.repeats_last_line)
-        {
-          row_sums.assign(n, 0);
-          sweep.add_load(row_sums.data());
-        }
-        std::transform(row_sums.begin(), row_sums.end(), &result.sees_constants[mesh.place(first)],
-                       [](double sum) { return sum != 0; });
+        double *const moments = &result.moments[mesh.place(first)];
+        sweep.add_load(moments);
         const std::size_t j = first[1] - request.rows.offset[1];
         const std::size_t k = first[2] - request.rows.offset[2];
         if (j >= grid.ny || !grid.planes.contains(k))
@@ -300,7 +308,7 @@ namespace mlqs::detail
           for (unsigned int place = 0; place < grid.stencil_size(); ++place)
             if (place != grid.place(0, 0))
               add_to(diagonal, -1, &of_mesh[place * n], n);
-          add_to(diagonal, 1, row_sums.data(), n);
+          add_to(diagonal, 1, moments, n);
         }
         eliminate<dim>(request, mesh, first, line, of_mesh.data(), of_grid.data(), fixed_entries);
         writer.write(line, of_grid.data());
@@ -309,11 +317,11 @@ namespace mlqs::detail
       result.fixed_entries[thread] = std::move(fixed_entries);
       traits_by_thread[thread] = sweep.traits;
     };
-    result.varies_in_time = on_all_threads(with_row_sums, request.support, time, work);
+    result.varies_in_time = on_all_threads(request.form, request.support, time, work);
 
     Traits &traits = result.traits;
     for (const Traits &part : traits_by_thread)
-      merge(traits, part);
+      traits.add(part);
     traits = {!mesh.ranks.any(!traits.symmetric), !mesh.ranks.any(!traits.coercive),
               mesh.ranks.largest(traits.peclet)};
     matrix->symmetric = traits.symmetric && &request.rows == &request.columns;
@@ -321,7 +329,7 @@ namespace mlqs::detail
   }
 
   template <int dim>
-  AssembledLoad Assembly<dim>::load(const Form &form, const Support &support, double time) const
+  AssembledLoad RowAssembler<dim>::load(const Form &form, const Support &support, double time) const
   {
     AssembledLoad result{mesh.zero_field()};
     const auto work = [&](unsigned int, Sweep &sweep, Range lines)
@@ -333,6 +341,13 @@ namespace mlqs::detail
     return result;
   }
 
-  template class Assembly<2>;
-  template class Assembly<3>;
+  template <int dim>
+  std::unique_ptr<Assembler<dim>> make_row_assembler(const Quadrature<dim> &quadrature,
+                                                     Observer &observer)
+  {
+    return std::make_unique<RowAssembler<dim>>(quadrature, observer);
+  }
+
+  template std::unique_ptr<Assembler<2>> make_row_assembler(const Quadrature<2> &, Observer &);
+  template std::unique_ptr<Assembler<3>> make_row_assembler(const Quadrature<3> &, Observer &);
 } // namespace mlqs::detail

@@ -19,17 +19,6 @@ namespace mlqs::detail
             factors[0] * source[i] + factors[1] * source[n + i] + factors[2] * source[2 * n + i];
     }
 
-    bool is_zero(const std::array<PointValues, 4> &coefficients)
-    {
-      return std::all_of(coefficients.begin(), coefficients.end(),
-                         [](const PointValues &values) { return values.is_zero(); });
-    }
-
-    bool has_matrix(const Integrand &integrand)
-    {
-      return !std::all_of(integrand.matrix.begin(), integrand.matrix.end(), is_zero);
-    }
-
     /// A number for each corner of a cube, in SIMD lanes. A square is the cube's face at z = 0.
     using Corners [[gnu::vector_size(8 * sizeof(double))]] = double;
 
@@ -49,7 +38,7 @@ namespace mlqs::detail
 
       std::array<bool, 4> tested;
       for (unsigned int i = 0; i < 4; ++i)
-        tested[i] = !is_zero(integrand.matrix[i]);
+        tested[i] = !Integrand::is_zero(integrand.matrix[i]);
       CellSums sums{};
       for (std::size_t q = range.begin; q < range.end; ++q)
       {
@@ -78,7 +67,7 @@ namespace mlqs::detail
     std::optional<PointTensor> inverse;
     const auto transform = [&](std::array<PointValues, 4> &by_derivative)
     {
-      if (is_zero({by_derivative[0], by_derivative[1], by_derivative[2]}))
+      if (Integrand::is_zero({by_derivative[0], by_derivative[1], by_derivative[2]}))
         return;
       if (!inverse)
         inverse = points.inverse_jacobian();
@@ -122,9 +111,9 @@ namespace mlqs::detail
   template <int dim>
   void RowIntegrals<dim>::add(const Points &points, const Integrand &integrand)
   {
-    if (has_matrix(integrand))
+    if (integrand.has_matrix())
       matrix.resize(n_edges * n_edges * 3 * n_nodes);
-    if (!is_zero(integrand.load))
+    if (integrand.has_load())
       load.resize(n_edges * n_nodes);
     if (points.is_list())
       return add_list(points, integrand);

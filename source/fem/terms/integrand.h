@@ -14,6 +14,12 @@ namespace mlqs::detail
     bool coercive = true;
     /// The largest mesh Peclet number at which streamline diffusion was added.
     double peclet = 0;
+
+    void add(const Traits &part)
+    {
+      *this = {symmetric && part.symmetric, coercive && part.coercive,
+               std::max(peclet, part.peclet)};
+    }
   };
 
   /**
@@ -29,6 +35,15 @@ namespace mlqs::detail
     std::array<std::array<PointValues, 4>, 4> matrix;
     std::array<PointValues, 4> load;
     Traits traits;
+
+    static bool is_zero(const std::array<PointValues, 4> &coefficients)
+    {
+      return std::all_of(coefficients.begin(), coefficients.end(),
+                         std::mem_fn(&PointValues::is_zero));
+    }
+
+    bool has_matrix() const { return !std::all_of(matrix.begin(), matrix.end(), is_zero); }
+    bool has_load() const { return !is_zero(load); }
 
     /// The coefficients of grad v . A grad u.
     PointTensor diffusion() const

@@ -3,9 +3,7 @@
 #include <mlqs/control/solve_report.h>
 
 #include "control/optimality_system.h"
-
-#include <array>
-#include <functional>
+#include "fem/control_points.h"
 
 namespace mlqs::detail
 {
@@ -15,43 +13,6 @@ namespace mlqs::detail
     std::vector<double> state;
     std::vector<double> adjoint;
   };
-
-  /// Some of the points at which the control law holds. Each array has an entry for each point.
-  struct PointBatch
-  {
-    /// The number of the first point, among those of this rank.
-    std::size_t first;
-    std::size_t size;
-    const double *weights;
-    /// Each bound is infinite at all points of the batch or at none.
-    const double *lower;
-    const double *upper;
-    const double *adjoint;
-    /// The change of the adjoint, if one was given.
-    const double *step;
-    /// Room for the linear law f = offset + slope * adjoint that stands in for the true one.
-    double *offsets;
-    double *slopes;
-  };
-
-  /// What a pass over the points finds: a few integrals, and one maximum.
-  struct PointTotals
-  {
-    std::array<double, 8> sums{};
-    double largest = 0;
-
-    void add(const PointTotals &other)
-    {
-      for (std::size_t k = 0; k < sums.size(); ++k)
-        sums[k] += other.sums[k];
-      largest = std::max(largest, other.largest);
-    }
-  };
-
-  /// Both are called on many threads at once. A LinearLaw fills in the offsets and slopes, and may
-  /// be asked twice for the same points.
-  using PointKernel = std::function<PointTotals(const PointBatch &)>;
-  using LinearLaw = std::function<void(const PointBatch &)>;
 
   /**
    * An optimality system that is linear but for the control law, as Newton's method sees it.

@@ -148,16 +148,10 @@ namespace mlqs::testing
                                   square(matrices.observation_before)};
       for (const auto &[node, node_before, value] : equations.observation_across_steps)
         numbers.back() += v[node] * value * v[node_before];
-      numbers.push_back(0);
-      discrete->for_each_control_run(
-          step,
-          [&](const ControlRun &run)
-          {
-            numbers.back() +=
-                run.owned
-                    ? std::accumulate(run.weights, run.weights + run.n_cells * run.n_points, 0.)
-                    : 0;
-          });
+      const auto measure = [](const PointBatch &points)
+      { return PointTotals{{std::accumulate(points.weights, points.weights + points.size, 0.)}}; };
+      numbers.push_back(
+          discrete->control_points(step)->visit(0, nullptr, nullptr, measure).sums[0]);
       for (const SparseVector &piece : equations.floating_pieces)
         numbers.push_back(std::accumulate(piece.values.begin(), piece.values.end(), 0.));
 
