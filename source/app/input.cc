@@ -4,6 +4,7 @@
 #include "app/memory_estimate.h"
 #include "app/runtime.h"
 #include "base/text.h"
+#include "fem/choice_of_assembler.h"
 #include "input/case_reader.h"
 #include "input/parameters.h"
 #include "input/text_file.h"
@@ -51,6 +52,7 @@ namespace mlqs::detail
           "Ranks",
           "This case runs on one rank of the " + std::to_string(all.size()) +
               ": ranks share only 3D cases, and in 2D the time steps of a control that is a field");
+    input.problem.assembly = choose_assembler(input.problem, input.ranks->size());
     input.problem.solver.n_threads =
         command_line.threads.value_or(default_thread_count(*input.ranks));
 

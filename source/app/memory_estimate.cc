@@ -164,6 +164,9 @@ namespace mlqs::detail
         bytes += 2 * bytes_of({true, true, problem.time.has_value()});
       else if (controls_a_field(problem) && !problem.control.region.is_constant())
         bytes += bytes_of(variation_of(problem, {problem.control.region}));
+      // The triangulation, the sparsity pattern, and one matrix on its way.
+      if (problem.assembly == Assembly::dealii)
+        bytes += n_nodes(problem) * (problem.dimension == 2 ? 450 : 1000);
       return bytes;
     }
 

@@ -66,6 +66,11 @@ namespace mlqs::detail
     Observer &observer;
   };
 
+  /// For one rank.
+  template <int dim>
+  std::unique_ptr<Assembler<dim>> make_dealii_assembler(const Quadrature<dim> &quadrature,
+                                                        Observer &observer);
+
   template <int dim>
   std::unique_ptr<Assembler<dim>> make_row_assembler(const Quadrature<dim> &quadrature,
                                                      Observer &observer);

@@ -1,4 +1,5 @@
 #include "base/failures.h"
+#include "fem/choice_of_assembler.h"
 #include "fem/equations.h"
 #include "fem/resolution.h"
 
@@ -16,7 +17,9 @@ namespace mlqs::detail
           , mesh(problem.mesh, ranks, std::max(problem.solver.n_threads, 1U))
           , shape(mesh, observer)
           , quadrature(shape)
-          , assembler(make_row_assembler(quadrature, observer))
+          , assembler(choose_assembler(problem, ranks.size()) == Assembly::dealii
+                          ? make_dealii_assembler(quadrature, observer)
+                          : make_row_assembler(quadrature, observer))
           , unknowns(problem, quadrature)
           , first_constraints(unknowns.constraints(1))
           , control(problem, *assembler)

@@ -83,6 +83,9 @@ namespace mlqs::detail
     const ValueReader preconditioner = in.value("Solver/Preconditioner");
     problem.solver_origin =
         (preconditioner.is_auto() ? in.value("Solver/Method") : preconditioner).origin();
+    const ValueReader assembly = in.value("Solver/Assembly");
+    problem.assembly = static_cast<Assembly>(assembly.choice());
+    problem.assembly_origin = assembly.origin();
     problem.output = read_output(in);
     if (problem.is_control)
       read_measured_targets(in, problem);

@@ -134,6 +134,9 @@ namespace mlqs::detail
          "only the order limits the accuracy."},
         {"Solver", "Block size", "auto", "auto, or a whole number from 1 to 256",
          "The nodes in a generator block; 1 is the scalar form of Gondzio and Zhlobich (2011)."},
+        {"Solver", "Assembly", "auto", "auto | deal.II | rows",
+         "What integrates the matrices: deal.II, or the faster row assembler, with the same "
+         "result. auto takes deal.II on one rank where it needs about a second or less."},
 
         {"Output", "Directory", "", "a directory, or empty",
          "Where the results go, relative to the working directory. Empty is `output/` and the "

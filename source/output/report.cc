@@ -122,6 +122,11 @@ namespace mlqs::detail
     log.item("Mesh", problem.mesh.cells_text() + " cells, for an estimated " +
                          bytes_text(run.estimated_bytes) + " of memory" +
                          (n_ranks > 1 ? " a rank" : ""));
+    log.item("Assembly",
+             name_of(problem.assembly) +
+                 (problem.assembly == Assembly::dealii
+                      ? ": Triangulation, lexicographic DoFHandler, FEValues, SparseMatrix"
+                      : ""));
     if (problem.time)
       log.item("Time", counted(problem.time->steps, "step") + " of " +
                            to_text(problem.time->step_size(), 6) +

@@ -103,7 +103,8 @@ namespace mlqs::detail
     if (problem.time)
       json.update({{"time_steps", problem.time->steps}, {"end_time", problem.time->end}});
     json.update(
-        {{"ranks", n_ranks},
+        {{"assembly", name_of(problem.assembly)},
+         {"ranks", n_ranks},
          {"threads", problem.solver.n_threads},
          {"complete", solves.size() == n_solves && solves.back().solution.report.converged}});
     json.update(solve_json(problem, solves.back()));

@@ -27,6 +27,19 @@ namespace mlqs::detail
     std::size_t line = 0;
   };
 
+  /// In the order of the choices of Solver/Assembly.
+  enum class Assembly
+  {
+    automatic,
+    dealii,
+    rows
+  };
+
+  inline std::string name_of(Assembly assembly)
+  {
+    return std::array{"auto", "deal.II", "rows"}[static_cast<std::size_t>(assembly)];
+  }
+
   /// A parameter file, read and checked entry by entry. The members mirror its sections.
   struct Case
   {
@@ -165,6 +178,8 @@ namespace mlqs::detail
     SolverSettings solver;
     /// Where the method or the preconditioner was chosen, for refusing a pair.
     Origin solver_origin;
+    Assembly assembly = Assembly::automatic;
+    Origin assembly_origin;
     Output output;
 
     /// The fields of this time step go to a file.

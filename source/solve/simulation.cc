@@ -1,12 +1,20 @@
 #include "solve/simulation.h"
 
 #include "base/stopwatch.h"
+#include "fem/choice_of_assembler.h"
 #include "solve/case_solver.h"
 
 namespace mlqs::detail
 {
   namespace
   {
+    /// Coarser meshes then get the assembler of the finest.
+    Case with_assembler(Case problem, const Ranks &ranks)
+    {
+      problem.assembly = choose_assembler(problem, ranks.size());
+      return problem;
+    }
+
     std::unique_ptr<CaseSolver> make_solver(const SolveContext &context)
     {
       if (!context.problem.is_control)
@@ -28,7 +36,7 @@ namespace mlqs::detail
                    Observer &observer,
                    const Ranks &ranks,
                    const SolverHooks *given)
-        : problem(std::move(description))
+        : problem(with_assembler(std::move(description), ranks))
         , hooks(given ? *given : SolverHooks())
         , discrete(DiscreteProblem::create(problem, observer, ranks))
         , context{problem, *discrete, observer,

@@ -33,9 +33,11 @@ namespace mlqs::detail
     std::size_t size = 0;
     std::size_t n_cells = 0;
 
-    /// In a list: the cell of each point along the row, and where the point is in the unit cell.
+    /// In a list: the cell of each point along the row, and its quadrature on the unit cell.
     std::vector<std::size_t> cells;
     std::vector<Coordinates> unit;
+    std::vector<double> unit_weights;
+    std::vector<Coordinates> unit_normals;
 
     /// None for points in cells.
     std::optional<unsigned int> side;

@@ -103,15 +103,19 @@ namespace mlqs::detail
     for (unsigned int corner = 0; corner < mesh.n_corners; ++corner)
       points.corner_places[corner] = mesh.place(corner_of(row, corner));
 
+    for (unsigned int d = 0; d < dim && mesh.is_mapped(); ++d)
+      points.coordinates[d] = points.interpolate(mesh.mapped[d]);
+  }
+
+  template <int dim>
+  void RowQuadrature<dim>::find_jacobians(Points &points) const
+  {
     PointTensor &tangents = points.tangents;
     tangents[2][2] = 1;
     for (unsigned int d = 0; d < dim; ++d)
     {
       tangents[d][d] = mesh.cell_length(d);
-      if (!mesh.is_mapped())
-        continue;
-      points.coordinates[d] = points.interpolate(mesh.mapped[d]);
-      for (unsigned int e = 0; e < dim; ++e)
+      for (unsigned int e = 0; e < dim && mesh.is_mapped(); ++e)
         tangents[d][e] = points.interpolate(mesh.mapped[e], d);
     }
     points.determinant = dot(tangents[0], points.cofactors(0));
@@ -125,6 +129,7 @@ namespace mlqs::detail
     Points points;
     points.size = rule.size() * mesh.n_cells[0];
     map(row, points);
+    find_jacobians(points);
     points.lines.reserve(rule.size() / n_gauss);
     for (std::size_t q = 0; q < rule.size(); q += n_gauss)
     {
@@ -248,6 +253,7 @@ namespace mlqs::detail
     };
     if (!list.displaced.empty())
       points.in_shape = PointValues::filled(size, displace);
+    find_jacobians(points);
     if (list.is_cut)
       points.inner_corner = [this, row](std::size_t i)
       {
@@ -279,6 +285,8 @@ namespace mlqs::detail
     }
     points.measure =
         points.measure * tabulate(size, [&](std::size_t i) { return list.weights[i]; });
+    points.unit_weights = std::move(list.weights);
+    points.unit_normals = std::move(list.normals);
     return points;
   }
 

@@ -47,6 +47,7 @@ namespace mlqs::detail
     List cut_sides(const Index &row, unsigned int side) const;
     Points place_list(const Index &row, List list, std::optional<unsigned int> side);
     void map(const Index &row, Points &points);
+    void find_jacobians(Points &points) const;
 
     const Shape<dim> &shape;
     const Mesh<dim> &mesh;
