@@ -36,7 +36,7 @@ namespace
     const Ranks &ranks = *input.ranks;
     Log log(command_line.quiet, ranks);
     report_case(log, input.problem, input.description, ranks.size());
-    refuse_if_too_large(input.problem, ranks);
+    refuse_if_too_large(input.problem, input.description.estimated_bytes, ranks);
     limit_threads(input.problem.solver.n_threads);
     Results results(input.problem, input.description, log, clock, ranks);
 

@@ -5,7 +5,7 @@
 #include "base/text.h"
 #include "factor/line_direction.h"
 #include "fem/discrete_problem.h"
-#include "precondition/plan.h"
+#include "precondition/plan_bytes.h"
 #include "stack/planes/gathered_level.h"
 
 #include <algorithm>
@@ -69,32 +69,27 @@ namespace mlqs::detail
       return problem.time ? problem.time->steps : 1;
     }
 
-    /// Looks at a few samples of the coefficients. Assembly reports those that are not finite.
-    void sample_coefficients(const Case &problem, ProblemTraits &traits)
+    /// Assembles the operator on a coarse mesh. Odd counts keep it off the usual jumps.
+    void diagnose_coarse_mesh(Case problem, Diagnosis &diagnosis)
+    try
     {
-      const Case::Mesh &mesh = problem.mesh;
-      const unsigned int n = problem.dimension == 2 ? 23 : 11;
-      const double time = problem.time ? problem.time->end : 0;
-      double smallest = HUGE_VAL, largest = 0;
-      for (unsigned int k = 0; k < n * n * (problem.dimension == 2 ? 1 : n); ++k)
-      {
-        Coordinates point{};
-        for (unsigned int d = 0, rest = k; d < problem.dimension; ++d, rest /= n)
-          point[d] = mesh.lower_corner[d] +
-                     (rest % n + 0.5) / n * (mesh.upper_corner[d] - mesh.lower_corner[d]);
-        if (const auto &mapping = mesh.mapping)
-          point = {(*mapping)[0].unchecked(point), (*mapping)[1].unchecked(point),
-                   (*mapping)[2].unchecked(point)};
-        if (mesh.domain.unchecked(point) == 0)
-          continue;
-        if (problem.equation.reaction.unchecked(point, time) < 0)
-          traits.structure.coercive = false;
-        const double diffusion = problem.equation.diffusion.front().unchecked(point, time) +
-                                 problem.equation.diffusion.back().unchecked(point, time);
-        smallest = std::min(smallest, diffusion);
-        largest = std::max(largest, diffusion);
-      }
-      traits.contrast = largest > smallest && smallest > 0 ? largest / smallest : 1;
+      for (unsigned int &cells : problem.mesh.cells)
+        cells = std::min(cells, problem.dimension == 2 ? 23U : 7U);
+      problem.is_control = false;
+      problem.objective = {};
+      problem.output = {};
+      problem.assembly = Assembly::rows;
+      problem.solver.n_threads = 1;
+      Observer silent;
+      const DiscreteStep step = DiscreteProblem::create(problem, silent)
+                                    ->assemble(static_cast<std::size_t>(n_steps(problem)));
+      static_cast<OperatorDiagnosis &>(diagnosis) = OperatorDiagnosis(*step.matrices.stiffness);
+      diagnosis.reach = 0;
+      diagnosis.structure.coercive = step.structure.coercive;
+    }
+    catch (const InputError &)
+    {
+      // The assembly of the true mesh reports it, if it is a fault there too.
     }
 
     /// Whether the opposite sides across y, and those across z, are of one kind.
@@ -107,41 +102,42 @@ namespace mlqs::detail
     }
 
     /// Of the system that is factorised, which with actuators is the equation of one step.
-    ProblemTraits foresee_traits(const Case &problem)
+    Diagnosis foresee_diagnosis(const Case &problem)
     {
       const std::array<unsigned int, 3> &cells = problem.mesh.cells;
       const GridShape plane{cells[0] + 1U, cells[1] + 1U};
-      ProblemTraits traits{problem.dimension == 2 ? Grid(plane)
-                                                  : Grid(plane, cells[2] + 1U, {0, cells[2] + 1U}),
-                           {}};
+      Diagnosis diagnosis{{},
+                          problem.dimension == 2 ? Grid(plane)
+                                                 : Grid(plane, cells[2] + 1U, {0, cells[2] + 1U}),
+                          {}};
       const Case::Objective &objective = problem.objective;
       const auto &convection = problem.equation.convection;
 
-      ProblemStructure &structure = traits.structure;
+      ProblemStructure &structure = diagnosis.structure;
       structure.dimension = problem.dimension;
       structure.control = controls_a_field(problem);
       structure.in_time = structure.control && problem.time;
       structure.symmetric =
           std::all_of(convection.begin(), convection.end(), std::mem_fn(&Formula::is_zero));
       structure.equal_masses = !structure.control || has_equal_masses(problem);
-      sample_coefficients(problem, traits);
+      diagnose_coarse_mesh(problem, diagnosis);
 
       // A region or a weight mostly leaves few different planes.
       Variation all = stiffness_variation(problem);
-      traits.planes_differ = all.along_z || (structure.control && is_nonsmooth(problem));
+      diagnosis.planes_differ = all.along_z || (structure.control && is_nonsmooth(problem));
       for (const Formula &formula :
            {objective.observation_weight, problem.control.region, problem.equation.capacity})
         all.add(formula);
       const bool has_patches =
           structure.control && (is_nonsmooth(problem) || !objective.sensors.empty());
-      traits.is_mirrored = !all.along_y && !all.along_z && !has_patches && structure.symmetric &&
-                           has_like_ends(problem) && lines_run_along_x(plane);
+      diagnosis.is_mirrored = !all.along_y && !all.along_z && !has_patches && structure.symmetric &&
+                              has_like_ends(problem) && lines_run_along_x(plane);
       if (structure.in_time)
       {
-        traits.n_steps = static_cast<std::size_t>(n_steps(problem));
-        traits.steps_differ = all.in_time || is_nonsmooth(problem) || !objective.sensors.empty();
+        diagnosis.n_steps = static_cast<std::size_t>(n_steps(problem));
+        diagnosis.steps_differ = all.in_time || is_nonsmooth(problem) || !objective.sensors.empty();
       }
-      return traits;
+      return diagnosis;
     }
 
     double matrix_bytes(const Case &problem)
@@ -172,20 +168,20 @@ namespace mlqs::detail
 
     /// Where control and observation may lie in different planes, each rank holds a whole coarse
     /// level, with a cycle of its own.
-    double gathered_level_bytes(const Case &problem, const ProblemTraits &traits)
+    double gathered_level_bytes(const Case &problem, const Diagnosis &diagnosis)
     {
       const Case::Objective &objective = problem.objective;
       const auto has_end = [](const SideSet &sides) { return sides[4] || sides[5]; };
-      if (problem.dimension == 2 || traits.structure.equal_masses ||
+      if (problem.dimension == 2 || diagnosis.structure.equal_masses ||
           !(problem.control.region.depends_on(2) || objective.observation_weight.depends_on(2) ||
             has_end(problem.control.sides) || has_end(objective.sides) ||
             !objective.sensors.empty()))
         return 0;
 
-      std::size_t n_planes = traits.grid.nz;
+      std::size_t n_planes = diagnosis.grid.nz;
       while (n_planes > most_planes_to_turn)
         n_planes = (n_planes + 1) / 2;
-      const Grid level(traits.grid.plane(), n_planes, {0, n_planes});
+      const Grid level(diagnosis.grid.plane(), n_planes, {0, n_planes});
       PlaneCycleSettings turned;
       turned.normal = 1;
       turned.order = 4;
@@ -197,7 +193,7 @@ namespace mlqs::detail
       const std::size_t n_lines = 3 * n_planes * (lines_differ ? level.ny : 3) + 2 * level.ny;
       return static_cast<double>(n_lines * 27 * level.nx * sizeof(double) +
                                  plane_cycle_bytes(level, CycleKind::coupled,
-                                                   traits.structure.symmetric, lines_differ,
+                                                   diagnosis.structure.symmetric, lines_differ,
                                                    turned));
     }
 
@@ -228,16 +224,16 @@ namespace mlqs::detail
     // No machine has this much, and the plan's counts would overflow.
     if (n_nodes(problem) > 1e15)
       return own / n_ranks;
-    const ProblemTraits traits = foresee_traits(problem);
-    const PreconditionerPlan plan(traits, problem.solver);
+    const Diagnosis diagnosis = foresee_diagnosis(problem);
+    const PreconditionerPlan plan(diagnosis, problem.solver);
     const double n_layers = problem.dimension == 3 ? problem.mesh.cells[2] + 1. : n_steps(problem);
     // A rank also holds a layer of each neighbour.
     const double share = std::min(1., 1. / n_ranks + 2 / n_layers);
-    return smallest_run + share * (own + plan.bytes() + plan.vector_bytes()) +
-           (n_ranks > 1 ? gathered_level_bytes(problem, traits) : 0);
+    return smallest_run + share * (own + preconditioner_bytes(plan) + krylov_bytes(plan)) +
+           (n_ranks > 1 ? gathered_level_bytes(problem, diagnosis) : 0);
   }
 
-  void refuse_if_too_large(const Case &problem, const Ranks &ranks)
+  void refuse_if_too_large(const Case &problem, double bytes_a_rank, const Ranks &ranks)
   {
     const auto check = [&problem](double needed, const std::string &who, const MemoryRoom &room)
     {
@@ -250,14 +246,14 @@ namespace mlqs::detail
             (problem.time && problem.is_control ? " or Time/Steps" : "") +
             ", or allow the run more memory");
     };
-    const double each = estimate_memory(problem, ranks.size());
+
     const unsigned int n_here = ranks_on_this_machine(ranks);
-    check(n_here * each,
+    check(n_here * bytes_a_rank,
           n_here > 1 ? " for the " + std::to_string(n_here) + " ranks on one machine" : "",
           physical_memory_room());
 
     // OpenBLAS maps a buffer that it barely touches, and retries for ever if it cannot.
     constexpr double blas_buffer = 135e6, stack = 9e6;
-    check(each + blas_buffer + stack * problem.solver.n_threads, "", address_space_room());
+    check(bytes_a_rank + blas_buffer + stack * problem.solver.n_threads, "", address_space_room());
   }
 } // namespace mlqs::detail

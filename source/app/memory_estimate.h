@@ -10,5 +10,5 @@ namespace mlqs::detail
 
   /// Throws SystemFailure, with the estimate and the limit, if the ranks on this machine cannot
   /// fit. Collective.
-  void refuse_if_too_large(const Case &problem, const Ranks &ranks);
+  void refuse_if_too_large(const Case &problem, double bytes_a_rank, const Ranks &ranks);
 } // namespace mlqs::detail

@@ -90,7 +90,7 @@ namespace mlqs::detail
                             double *adjoint)
   {
     const Method method = preconditioning.plan().method;
-    const ProblemTraits traits = preconditioning.plan().traits;
+    const Diagnosis diagnosis = preconditioning.plan().diagnosis;
     WorkVector solution(system.size());
     SolveReport report;
     if (const double norm = system.right_hand_side_norm(); norm == 0 || !std::isfinite(norm))
@@ -109,10 +109,10 @@ namespace mlqs::detail
       const bool ended_early =
           iteration.report.converged && !iteration.errors_are_known && method != Method::direct;
       if (iteration.report.converged && check_errors &&
-          (ended_early || iteration.accepted_floor > 0 || may_be_nearly_singular(traits)))
+          (ended_early || iteration.accepted_floor > 0 || may_be_nearly_singular(diagnosis)))
       {
         if (!weakest_mode)
-          weakest_mode.emplace(system, traits, solution.data(), rough_solve(preconditioning));
+          weakest_mode.emplace(system, diagnosis, solution.data(), rough_solve(preconditioning));
         if (weakest_mode->is_found)
           check_weakest_mode(system, settings, *weakest_mode, iteration, solution.data());
         else

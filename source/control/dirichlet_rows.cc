@@ -1,7 +1,7 @@
 #include "control/dirichlet_rows.h"
 
+#include "grid/operator_diagnosis.h"
 #include "grid/work_vector.h"
-#include "precondition/traits.h"
 
 #include <cstring>
 

@@ -4,6 +4,7 @@
 #include "control/gmres.h"
 #include "control/refinement.h"
 #include "control/symmetric_methods.h"
+#include "precondition/plan_bytes.h"
 
 #include <cmath>
 
@@ -66,10 +67,11 @@ namespace mlqs::detail
     report.residual_history = {1, report.residual};
     if (!std::isfinite(report.residual) ||
         !(system.rounding_floor(solution) <= highest_credible_floor))
-      report.diagnosis = "The factorisation is singular to working precision. " + plan().advice();
+      report.diagnosis =
+          "The factorisation is singular to working precision. " + advice_for(plan());
     else if (report.residual >= highest_useful_residual)
       report.diagnosis = "One application of the factor leaves a residual of " +
-                         to_text(report.residual, 2) + ". " + plan().advice();
+                         to_text(report.residual, 2) + ". " + advice_for(plan());
     report.converged = report.diagnosis.empty();
   }
 
@@ -88,7 +90,7 @@ namespace mlqs::detail
     }
     const Verdict verdict =
         plan().method == Method::gmres
-            ? gmres_cycle(system, inverse.apply, plan().max_directions(), rule, solution,
+            ? gmres_cycle(system, inverse.apply, max_directions(plan()), rule, solution,
                           defect.data())
             : symmetric_cycle(system, plan(), inverse, rule, solution, defect.data());
     report.residual = system.residual(solution, defect.data());
@@ -97,7 +99,8 @@ namespace mlqs::detail
 
   void Iteration::run_cycles(const SolverSettings &settings, Goal goal)
   {
-    StoppingRule rule(settings, goal, plan().traits.row_spread, observer, report.residual_history);
+    StoppingRule rule(settings, goal, plan().diagnosis.row_spread, observer,
+                      report.residual_history);
     rule.expect_steps(preconditioning.expected_steps());
     unsigned int n_idle_cycles = 0;
     errors_are_known = report.converged = report.residual == 0;
@@ -121,7 +124,7 @@ namespace mlqs::detail
       {
         const std::string cause = describe(verdict, rule);
         if (!preconditioning.strengthen(cause))
-          report.diagnosis = cause + " " + plan().advice();
+          report.diagnosis = cause + " " + advice_for(plan());
         else if (build_preconditioner())
           rule.expect_steps(preconditioning.expected_steps());
         n_idle_cycles = 0;
@@ -165,7 +168,7 @@ namespace mlqs::detail
     const bool falling = history.back() < 0.1 * history[rule.n_steps() / 2];
     return describe(Verdict::exhausted, rule) + " " +
            (falling || rule.n_steps() < 10 ? "Raise 'Maximum iterations'. " : "") +
-           (rule.n_steps() >= 10 || plan().settings.max_order > 0 ? plan().advice()
+           (rule.n_steps() >= 10 || plan().settings.max_order > 0 ? advice_for(plan())
                                                                   : "Its default is 200.");
   }
 } // namespace mlqs::detail

@@ -14,7 +14,7 @@ namespace mlqs::detail
   {
     Stopwatch clock;
     system = &new_system;
-    auto new_plan = std::make_unique<PreconditionerPlan>(find_traits(*system, structure), settings);
+    auto new_plan = std::make_unique<PreconditionerPlan>(diagnose(*system, structure), settings);
     new_plan->factorization.progress = [this](double fraction)
     { observer.progress("Factorising", fraction); };
     if (current_plan)
@@ -22,7 +22,7 @@ namespace mlqs::detail
 
     is_stale = keep_factor && current.apply && built_for == system->s &&
                new_plan->method == Method::gmres &&
-               current_plan->traits.grid.n_global_nodes() == system->grid.n_global_nodes();
+               current_plan->diagnosis.grid.n_global_nodes() == system->grid.n_global_nodes();
     if (!is_stale)
       current = {};
     current_plan = std::move(new_plan);
@@ -47,7 +47,7 @@ namespace mlqs::detail
         if (plan().kind == PreconditionerKind::schur_formed)
           failure = error.what();
         else if (!strengthen(error.what()))
-          failure = error.what() + (" " + plan().advice());
+          failure = error.what() + (" " + advice_for(plan()));
       }
     seconds += clock.lap();
     return failure;

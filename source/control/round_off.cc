@@ -28,17 +28,17 @@ namespace mlqs::detail
     }
   } // namespace
 
-  bool may_be_nearly_singular(const ProblemTraits &traits)
+  bool may_be_nearly_singular(const Diagnosis &diagnosis)
   {
     // A factor in double precision resolves a condition number of up to about 1 / epsilon.
     const auto side =
-        static_cast<double>(std::max({traits.grid.nx, traits.grid.ny, traits.grid.nz}));
-    return !traits.structure.coercive || traits.anchoring < 1e-6 / side ||
-           traits.contrast * side * side * epsilon > 1e-3;
+        static_cast<double>(std::max({diagnosis.grid.nx, diagnosis.grid.ny, diagnosis.grid.nz}));
+    return !diagnosis.structure.coercive || diagnosis.anchoring < 1e-6 / side ||
+           diagnosis.contrast * side * side * epsilon > 1e-3;
   }
 
   WeakestMode::WeakestMode(const BalancedSystem &system,
-                           const ProblemTraits &traits,
+                           const Diagnosis &diagnosis,
                            const double *solution,
                            const Solve &solve)
       : mode(system.size())
@@ -57,7 +57,7 @@ namespace mlqs::detail
           for (std::size_t i = 0; i < n; ++i)
             data[i % n_fields][(line * n + i) / n_fields] =
                 diagonal(i) *
-                (traits.structure.coercive ? 1 : solution[line * n + partner(matrix, i)]) /
+                (diagnosis.structure.coercive ? 1 : solution[line * n + partner(matrix, i)]) /
                 (i % n_fields == 1 ? matrix.s : 1);
         });
     const BalancedSystem excited(matrix, data[0].data(), data[1].data());

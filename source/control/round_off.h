@@ -2,13 +2,13 @@
 
 #include "control/balanced_system.h"
 #include "grid/work_vector.h"
-#include "precondition/traits.h"
+#include "precondition/diagnosis.h"
 
 namespace mlqs::detail
 {
   /// Whether the matrix may be so close to singular that a preconditioner overlooks a mode. An
   /// iteration then seems to converge while that mode stays wrong.
-  bool may_be_nearly_singular(const ProblemTraits &traits);
+  bool may_be_nearly_singular(const Diagnosis &diagnosis);
 
   /// The solution of A w = g for a g that excites the modes on which A is weakest, so that w
   /// consists of these. It tells how much error a small residual can hide.
@@ -20,7 +20,7 @@ namespace mlqs::detail
 
     /// `solution` is that of a solve with this matrix.
     WeakestMode(const BalancedSystem &system,
-                const ProblemTraits &traits,
+                const Diagnosis &diagnosis,
                 const double *solution,
                 const Solve &solve);
 

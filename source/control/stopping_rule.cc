@@ -13,6 +13,18 @@ namespace mlqs::detail
 
     /// A field that is smaller than this share of the other is taken to be zero.
     constexpr double negligible_share = 1e-16;
+
+    /// Double precision resolves no smaller relative error or residual.
+    constexpr double finest_accuracy = 1e-14;
+
+    /// A step that stalls moves little however large the error is. So the errors are estimated only
+    /// once the residual has fallen by this rate.
+    constexpr double slowest_telling_rate = 0.5;
+
+    /// The first steps say little: they trade a smooth right-hand side for a rough residual. So a
+    /// preconditioner gets at least this many, and a third of those expected.
+    constexpr unsigned int trial_steps = 3;
+    constexpr double digits_of_expected_steps = 8;
   } // namespace
 
   StoppingRule::StoppingRule(const SolverSettings &settings,
@@ -60,16 +72,17 @@ namespace mlqs::detail
     for (std::size_t field = 0; field < 2; ++field)
       moved[field] += step.update_norm[field];
 
-    // A step that stalls moves little however large the error is, so it proves nothing.
     const double rate = step.own_residual / marked_residual;
-    if (!(rate <= 0.5))
+    if (!(rate <= slowest_telling_rate))
       return;
     for (std::size_t field = 0; field < 2; ++field)
     {
-      // The residual shows the heaviest rows, and may fall faster than the error by the spread of
-      // the rows. So far as that goes, only shrinking updates vouch for the rate.
-      const double of_updates =
-          moved[field] < moved_before[field] / 2 ? moved[field] / moved_before[field] : 0.5;
+      // error = update q / (1 - q) for a contraction q. The residual shows the heaviest rows, so
+      // q lies between its rate and row_spread times that: within these, take the rate of the
+      // updates.
+      const double of_updates = moved[field] < slowest_telling_rate * moved_before[field]
+                                    ? moved[field] / moved_before[field]
+                                    : slowest_telling_rate;
       const double of_error = std::max(rate, std::min(of_updates, rate * row_spread));
       error[field] = moved[field] * of_error / (1 - of_error);
     }
@@ -79,7 +92,7 @@ namespace mlqs::detail
 
   bool StoppingRule::errors_are_small(const Step &step) const
   {
-    const double allowed = std::max(error_allowance * tolerance, 1e-14);
+    const double allowed = std::max(error_allowance * tolerance, finest_accuracy);
     const double negligible =
         negligible_share * std::max(step.solution_norm[0], step.solution_norm[1]);
     for (std::size_t field = 0; field < 2; ++field)
@@ -90,18 +103,18 @@ namespace mlqs::detail
 
   bool StoppingRule::is_slow() const
   {
-    // The first step says little: it trades a smooth right-hand side for a rough residual.
     const unsigned int taken = n_steps() - first_step_of_preconditioner;
-    if (expected_steps == 0 || taken < std::max(3U, expected_steps / 3))
+    if (expected_steps == 0 || taken < std::max(trial_steps, expected_steps / 3))
       return false;
 
     const unsigned int window = (taken + 1) / 2;
     const double digits_a_step =
         std::log10(residuals[n_steps() - window] / residuals.back()) / window;
-    const double wanted = std::max(tolerance, 1e-14);
+    const double wanted = std::max(tolerance, finest_accuracy);
     const double digits_left = std::log10(residuals.back() / wanted);
-    const double steps_left =
-        std::max(expected_steps * std::max(1.0, -std::log10(wanted) / 8) - taken, 3.0);
+    const double steps_left = std::max<double>(
+        expected_steps * std::max(1.0, -std::log10(wanted) / digits_of_expected_steps) - taken,
+        trial_steps);
     return digits_left > 0 && digits_a_step * steps_left < digits_left;
   }
 } // namespace mlqs::detail

@@ -49,7 +49,7 @@ namespace mlqs::detail
   class StoppingRule
   {
   public:
-    /// `row_spread` is that of ProblemTraits. `history` holds the residuals so far, the initial one
+    /// `row_spread` is that of Diagnosis. `history` holds the residuals so far, the initial one
     /// at least.
     StoppingRule(const SolverSettings &settings,
                  Goal goal,

@@ -13,8 +13,9 @@ namespace mlqs
   unsigned int automatic_order(const GridShape &grid, unsigned int components)
   {
     // A line's Schur complement couples nodes with a strength that falls with the square of their
-    // distance. A state is an exponential, and follows that over a fivefold range of distances. One
-    // more serves the nearest nodes. Below five states, the iterations cost more than is saved.
+    // distance. Each order adds an exponential, which follows that over a fivefold range of
+    // distances. One more serves the nearest nodes. Below order 5, the iterations cost more than is
+    // saved.
     unsigned int order = 1;
     for (std::size_t rest = std::min(grid.nx, grid.ny); rest > 1; rest = (rest + 4) / 5)
       ++order;
@@ -50,7 +51,7 @@ namespace mlqs::detail
         throw InvalidArgument("A side of the grid has more than 33 million nodes.");
     }
 
-    /// Blocks near the size at which the work inside them balances the work on their states, and
+    /// Blocks near the size at which the work inside them balances the work between them, and
     /// which fill all lanes.
     std::size_t automatic_block_size(std::size_t n_nodes, int lanes, int order, int components)
     {

@@ -1,4 +1,5 @@
 mlqs_add_layer(
-  comparison_solvers.cc factors.cc formed_schur.cc plan.cc preconditioner_base.cc
-  preconditioners.cc problem_structure.cc schur_complement.cc sweeps.cc system_inverse.cc traits.cc)
-mlqs_vectorize(sweeps.cc traits.cc)
+  advice.cc comparison_solvers.cc diagnosis.cc factor_rules.cc factors.cc formed_schur.cc plan.cc
+  plan_bytes.cc preconditioner_base.cc preconditioners.cc problem_structure.cc schur_complement.cc
+  strengthening.cc sweeps.cc system_inverse.cc time_rules.cc)
+mlqs_vectorize(diagnosis.cc sweeps.cc)

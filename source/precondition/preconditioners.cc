@@ -24,7 +24,7 @@ namespace mlqs
       settings.max_order = data.max_order;
       settings.truncation_tolerance = data.truncation_tolerance;
       settings.allow_umfpack = false;
-      PreconditionerPlan plan(find_traits(system, guess_structure(system.diagonal_block(0))),
+      PreconditionerPlan plan(diagnose(system, guess_structure(system.diagonal_block(0))),
                               settings);
 
       const FactorizationSettings planned = std::exchange(plan.factorization, data);

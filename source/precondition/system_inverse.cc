@@ -40,7 +40,9 @@ namespace mlqs::detail
         PreconditionerPlan of_step = plan;
         of_step.factorization.n_threads = 1;
         of_step.factorization.progress = {};
-        unsigned int &order = of_step.factorization.max_order = plan.order_in_time(level);
+        unsigned int &order = of_step.factorization.max_order = plan.factorization.max_order;
+        if (plan.settings.max_order == 0 && plan.diagnosis.structure.coercive)
+          order += usual_order_in_time(plan, level) - usual_order_in_time(plan, 0);
         if (!block.stiffness->symmetric || block.observation_mass != block.control_mass ||
             plan.settings.preconditioner == Kind::coupled)
           return factorize_coupled(block, system.s, of_step);
@@ -48,20 +50,14 @@ namespace mlqs::detail
           order = (order + 1) / 2;
         return factorize_complex(block, system.s, of_step);
       };
-      // Heat takes steps to travel from the control to an observation elsewhere, downstream or much
-      // later. Full sweeps would carry it there and back with a gain far above one; damped sweeps
-      // lose it on the way. Over a few steps, damping costs more iterations than it saves.
-      const ProblemTraits &traits = plan.traits;
-      const bool is_delayed = traits.has_unobserved_steps ||
-                              (!traits.structure.symmetric && !traits.structure.equal_masses);
-      const double damping =
-          traits.regions_lie_apart || (is_delayed && traits.n_steps > 128) ? 0.75 : 1;
+
       // Unequal masses and waves magnify the error of a step's inverse, and a 3D cycle leaves more.
       const bool trusts_inverses = by_steps && plan.kind == Kind::schur_factored &&
-                                   traits.structure.coercive && plan.settings.max_order == 0;
+                                   plan.diagnosis.structure.coercive &&
+                                   plan.settings.max_order == 0;
       return make_time_cycle(system.shared_from_this(),
                              {invert_step, by_steps ? system.n_threads : 1,
-                              plan.time_smoothing_steps, damping, trusts_inverses});
+                              plan.time.n_smoothing_steps, plan.time.damping, trusts_inverses});
     }
 
     /// Reduces to S, applies its approximate inverse, and recovers the state.
@@ -148,7 +144,7 @@ namespace mlqs::detail
 
   ApproximateInverse invert_system(const BalancedOperator &system, const PreconditionerPlan &plan)
   {
-    if (plan.uses_plain_sweeps)
+    if (plan.time.uses_plain_sweeps)
       return invert_without_control(system, scalar_inverter(plan));
     if (plan.uses_time_cycle())
       return time_cycle(system, plan);
@@ -158,6 +154,7 @@ namespace mlqs::detail
       return factorize_complex(system.diagonal_block(0), system.s, plan);
     case Kind::coupled:
       return plan.factorization.weighting == Weighting::smooth &&
+                     plan.diagnosis.structure.symmetric &&
                      system.diagonal_block(0).control_mass->is_zero()
                  ? triangular_inverse(system, plan)
                  : factorize_coupled(system.diagonal_block(0), system.s, plan);

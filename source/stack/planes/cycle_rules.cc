@@ -4,7 +4,6 @@
 
 #include "factor/plan.h"
 #include "stack/planes/stack_shape.h"
-#include "stack/planes/survey.h"
 
 #include <cmath>
 #include <limits>
@@ -16,95 +15,113 @@ namespace mlqs::detail
     /// Below this Peclet number over the whole grid, only levels of a few planes feel a flow.
     constexpr double noticeable_flow = 8;
 
-    unsigned int choose_normal(const Grid &grid, const Survey &survey)
+    /// A plane with fewer nodes fills neither the SIMD lanes nor the cache. Its stack is turned on
+    /// its
+    /// side if it is longer than wide by this factor.
+    constexpr std::size_t fewest_nodes_a_plane = 1024;
+    constexpr std::size_t long_stack = 4;
+
+    /// Turning the grid costs a little, so it must cut the flow across the planes by this factor.
+    constexpr double flow_worth_turning = 2;
+
+    /// The weaker the planes hold each other, the further an error spreads within one. The order
+    /// grows by one for each such factor of anisotropy, up to a limit.
+    constexpr double anisotropy_an_order = 16;
+    constexpr double highest_order_for_anisotropy = 5;
+
+    /// Order 1 cannot tell upstream from downstream, and waves do not decay along a line.
+    constexpr unsigned int order_for_flow = 2;
+    constexpr unsigned int order_for_waves = 8;
+
+    /// Rounding a solution to single precision leaves epsilon times the condition as a residual.
+    /// GMRES takes more steps as that nears one, and CG needs a preconditioner almost without any.
+    constexpr double most_noise_for_gmres = 0.2;
+    constexpr double most_noise_for_cg = 0.02;
+
+    unsigned int choose_normal(const Grid &grid, const OperatorDiagnosis &diagnosis)
     {
       if (grid.ranks->size() > 1)
         return 2;
 
-      // A long stack of tiny planes is turned on its side.
-      if (grid.nx * grid.ny < 1024 && grid.nz > 4 * std::min(grid.nx, grid.ny))
+      if (grid.nx * grid.ny < fewest_nodes_a_plane &&
+          grid.nz > long_stack * std::min(grid.nx, grid.ny))
         return grid.nx < grid.ny ? 0 : 1;
 
-      // The planes solve any flow within them. Turning the grid costs a little, most so for x.
+      // The planes solve any flow within them. Turning them across x costs most.
       unsigned int normal = 2;
       for (const unsigned int axis : {1, 0})
-        if (survey.peclet[normal] > std::max(noticeable_flow, 2 * survey.peclet[axis]))
+        if (diagnosis.peclet[normal] >
+            std::max(noticeable_flow, flow_worth_turning * diagnosis.peclet[axis]))
           normal = axis;
       return normal;
     }
 
     /// From the smoothest solution that the sides allow.
-    double estimate_condition(const Grid &grid, const Survey &survey)
+    double estimate_condition(const Grid &grid, const OperatorDiagnosis &diagnosis)
     {
       const std::array<std::size_t, 3> counts{grid.nx, grid.ny, grid.nz};
-      const auto eigenvalue = [](double n_walls, std::size_t length)
-      { return std::pow(M_PI / 2 * n_walls / static_cast<double>(length + 1), 2); };
+      const auto eigenvalue = [](double n_sides, std::size_t length)
+      { return std::pow(M_PI / 2 * n_sides / static_cast<double>(length + 1), 2); };
       double smallest = 0;
       for (int axis = 0; axis < 3; ++axis)
-        smallest += eigenvalue(survey.n_walls[axis], counts[axis]);
-      // What holds a shape cannot be seen from the sides of the grid. It counts as one wall.
+        smallest += eigenvalue(diagnosis.n_dirichlet_sides[axis], counts[axis]);
+      // What holds a shape cannot be seen from the sides of the grid. It counts as one Dirichlet
+      // side.
       smallest = std::max(smallest, eigenvalue(1, std::max({grid.nx, grid.ny, grid.nz})));
-      return survey.contrast / smallest;
+      const double weakest_axis =
+          *std::min_element(diagnosis.anisotropy.begin(), diagnosis.anisotropy.end());
+      return diagnosis.contrast / (smallest * std::min(weakest_axis, 1.));
     }
   } // namespace
 
-  PlaneCycleSettings choose_plane_cycle(const GridMatrix &stiffness,
-                                        CycleKind kind,
+  PlaneCycleSettings choose_plane_cycle(const Grid &grid,
+                                        const OperatorDiagnosis &diagnosis,
                                         bool coercive,
                                         bool symmetric,
                                         double condition_bound)
   {
-    const Grid &grid = stiffness.grid;
-    const Survey survey(stiffness);
+
     PlaneCycleSettings settings;
-    settings.normal = choose_normal(grid, survey);
+    settings.normal = choose_normal(grid, diagnosis);
 
-    // The weaker the planes hold each other, the further an error spreads within one.
-    settings.order = 1 + static_cast<unsigned int>(std::clamp(
-                             std::log2(survey.anisotropy[settings.normal]) / 4, 0.0, 4.0));
-    // Along the penalty of a curved wall, order 1 is too coarse, the more so the finer the mesh.
-    if (survey.has_inner_walls)
-      settings.order = std::max(settings.order, 2U);
+    settings.order = static_cast<unsigned int>(std::clamp(
+        1 + std::log2(diagnosis.anisotropy[settings.normal]) / std::log2(anisotropy_an_order), 1.,
+        highest_order_for_anisotropy));
 
-    if (*std::max_element(survey.peclet.begin(), survey.peclet.end()) > noticeable_flow)
+    if (*std::max_element(diagnosis.peclet.begin(), diagnosis.peclet.end()) > noticeable_flow)
     {
       settings.weighting = Weighting::uniform;
-      settings.order = kind == CycleKind::scalar ? 8 : 2;
+      settings.order = order_for_flow;
     }
-    if (survey.peclet[settings.normal] > noticeable_flow)
+    if (diagnosis.peclet[settings.normal] > noticeable_flow)
     {
       settings.smoother = PlaneSmoother::sweeps;
       settings.n_smoothing_steps = 2;
-      settings.order = 2;
     }
 
-    // Rounding a solution to single precision leaves this share of its right-hand side as a
-    // residual. GMRES takes more steps as that nears one, and CG needs a preconditioner without
-    // any.
     const double noise = std::numeric_limits<float>::epsilon() / 2 *
-                         std::min(estimate_condition(grid, survey), condition_bound);
+                         std::min(estimate_condition(grid, diagnosis), condition_bound);
     settings.symmetric = symmetric;
-    if (noise > (symmetric ? 0.02 : 0.2))
+    if (noise > (symmetric ? most_noise_for_cg : most_noise_for_gmres))
       settings.precision = Precision::double_precision;
 
     if (!coercive)
     {
       settings.weighting = Weighting::uniform;
-      settings.order = 8;
+      settings.order = order_for_waves;
       settings.precision = Precision::double_precision;
     }
     return settings;
   }
 
-  void adapt_to_regions(PlaneCycleSettings &settings, const StepMatrices &matrices)
+  void adapt_to_regions(PlaneCycleSettings &settings,
+                        const std::array<double, 3> &overlaps,
+                        bool is_distributed)
   {
     // Control and observation feed each other the more strongly the smaller beta is. A plane that
     // holds both solves that, and smoothing from one plane to another does not.
-    const std::array<double, 3> overlaps = find_overlaps(matrices);
-    if (*std::min_element(overlaps.begin(), overlaps.end()) < 0.5)
-      settings.order = std::max(settings.order, 2U);
-    const bool is_free_to_turn =
-        matrices.stiffness->grid.ranks->size() == 1 && settings.weighting == Weighting::smooth;
+
+    const bool is_free_to_turn = !is_distributed && settings.weighting == Weighting::smooth;
     for (const unsigned int axis : {1, 0, 2})
       if (is_free_to_turn && overlaps[axis] > overlap_worth_turning * overlaps[settings.normal])
         settings.normal = axis;

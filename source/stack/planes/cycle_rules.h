@@ -8,9 +8,11 @@ namespace mlqs::detail
   /// The planes turn for an axis whose find_overlaps() is larger by this factor.
   constexpr double overlap_worth_turning = 1.4;
 
-  /// Adapts what choose_plane_cycle() gave for a coupled system to where its two masses lie.
-  /// Collective.
-  void adapt_to_regions(PlaneCycleSettings &settings, const StepMatrices &matrices);
+  /// Adapts what choose_plane_cycle() gave for a coupled system to where its two masses lie, as
+  /// find_overlaps() tells it.
+  void adapt_to_regions(PlaneCycleSettings &settings,
+                        const std::array<double, 3> &overlaps,
+                        bool is_distributed);
 
   /// How the planes of a level are factorised. `level` counts from the finest. The order is for
   /// each unknown of a node.

@@ -4,7 +4,7 @@
 
 #include "stack/planes/cycle_rules.h"
 #include "stack/planes/gathered_level.h"
-#include "stack/planes/survey.h"
+
 #include "stack/v_cycle.h"
 
 #include <cmath>

@@ -3,7 +3,7 @@
 #include <mlqs/factor/settings.h>
 
 #include "grid/approximate_inverse.h"
-#include "grid/step_matrices.h"
+#include "grid/operator_diagnosis.h"
 
 #include <cmath>
 
@@ -51,9 +51,9 @@ namespace mlqs::detail
 
   /// What `auto` means, from a look at K. `coercive` is false for waves, and `symmetric` asks for a
   /// cycle for CG or MINRES. `condition_bound` is what the caller knows from other terms than K.
-  /// The caller sets `n_threads`. Collective, and the same on all ranks.
-  PlaneCycleSettings choose_plane_cycle(const GridMatrix &stiffness,
-                                        CycleKind kind,
+  /// The caller sets `n_threads`.
+  PlaneCycleSettings choose_plane_cycle(const Grid &grid,
+                                        const OperatorDiagnosis &diagnosis,
                                         bool coercive,
                                         bool symmetric = false,
                                         double condition_bound = HUGE_VAL);

@@ -56,7 +56,8 @@ namespace mlqs
 
     constexpr auto kind = detail::CycleKind::scalar;
     detail::PlaneCycleSettings chosen = detail::choose_plane_cycle(
-        *matrices.stiffness, kind, true, settings.keep_symmetry && matrix.symmetric);
+        matrices.stiffness->grid, detail::OperatorDiagnosis(*matrices.stiffness), true,
+        settings.keep_symmetry && matrix.symmetric);
     chosen.normal = settings.normal.value_or(chosen.normal);
     chosen.order = settings.order.value_or(chosen.order);
     chosen.n_smoothing_steps = settings.n_smoothing_steps.value_or(chosen.n_smoothing_steps);

@@ -15,6 +15,14 @@ namespace mlqs::detail
     /// A thread sweeps over at least this many steps: between threads, the smoother is Jacobi's.
     constexpr std::size_t steps_worth_a_thread = 2;
 
+    /// With one step a rank, a sweep is a Jacobi step, which smooths only if it is damped.
+    constexpr double jacobi_damping = 0.6;
+
+    /// A part runs ahead through one step in this many, up to a limit. Short parts occur on coarse
+    /// levels, where their ends matter little.
+    constexpr std::size_t steps_a_lead_step = 8;
+    constexpr std::size_t most_lead_steps = 2;
+
     /// Adds to the u and the mu of each node these multiples of the term's.
     MLQS_SIMD_CLONES void
     add_by_field(double *sum, std::array<double, 2> factors, const double *term, std::size_t size)
@@ -68,15 +76,15 @@ namespace mlqs::detail
       {
         invert_steps(settings, level);
         const std::size_t n_steps = system->matrices.n_steps;
-        // With one step a rank, a sweep is a Jacobi step, which smooths only if it is damped.
         if (n_steps > 1 && n_steps < 2 * system->matrices.step_ranks->size())
-          damping = 0.6;
+          damping = jacobi_damping;
         else if (n_steps > 1)
           damping = settings.damping;
         solves_steps = settings.trusts_inverses && damping == 1 && n_smoothing_steps == 1;
-        // Short parts occur on coarse levels, where their ends matter little.
         const std::size_t n_all_parts = system->matrices.step_ranks->size() * settings.n_threads;
-        n_lead_steps = n_all_parts > 1 ? std::min<std::size_t>(n_steps / n_all_parts / 8, 2) : 0;
+        n_lead_steps = n_all_parts > 1
+                           ? std::min(n_steps / n_all_parts / steps_a_lead_step, most_lead_steps)
+                           : 0;
       }
 
       void smooth_before()

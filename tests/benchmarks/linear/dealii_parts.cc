@@ -64,7 +64,7 @@ namespace
       Vector data(matrix.size());
       Vector solution(matrix.size());
       BalancedSystem(matrix, step.load->data(), step.target->data()).right_hand_side(data.data());
-      const Map factor{invert_system(matrix, {find_traits(matrix, step.structure), {}}).apply};
+      const Map factor{invert_system(matrix, {diagnose(matrix, step.structure), {}}).apply};
       dealii::SolverControl control(100, 1e-8 * data.l2_norm());
       dealii::PrimitiveVectorMemory<Vector> memory;
       dealii::SolverFGMRES<Vector>(control, memory).solve(operator_in_use, solution, data, factor);

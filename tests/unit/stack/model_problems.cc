@@ -288,9 +288,10 @@ namespace mlqs::testing
 
   PlaneCycleSettings System::settings() const
   {
-    PlaneCycleSettings chosen = choose_plane_cycle(*matrices.stiffness, kind, true);
+    PlaneCycleSettings chosen =
+        choose_plane_cycle(matrices.stiffness->grid, OperatorDiagnosis(*matrices.stiffness), true);
     if (kind == CycleKind::coupled)
-      adapt_to_regions(chosen, matrices);
+      adapt_to_regions(chosen, find_overlaps(matrices), matrices.stiffness->grid.ranks->size() > 1);
     return chosen;
   }
 
