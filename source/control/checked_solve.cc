@@ -9,8 +9,6 @@ namespace mlqs::detail
 {
   namespace
   {
-    /// A solution with a larger relative error is no solution.
-    constexpr double highest_useful_error = 1e-2;
 
     const char *const singular = "The problem is singular to working precision";
     const char *const remedy = ". Make a side Dirichlet, raise Reaction or Robin, move away from a "

@@ -8,8 +8,6 @@ namespace mlqs::detail
 {
   namespace
   {
-    /// An estimated error must be ten times smaller than promised, as it may be off itself.
-    constexpr double error_allowance = promised_tolerances / 10;
 
     /// A field that is smaller than this share of the other is taken to be zero.
     constexpr double negligible_share = 1e-16;

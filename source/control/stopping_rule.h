@@ -13,6 +13,12 @@ namespace mlqs::detail
   /// Without a warning, the relative errors of u and f are at most this many times the tolerance.
   constexpr double promised_tolerances = 100;
 
+  /// An estimated error must be ten times smaller than promised, as it may be off itself.
+  constexpr double error_allowance = promised_tolerances / 10;
+
+  /// A solution with a larger relative error is no solution.
+  constexpr double highest_useful_error = 1e-2;
+
   /// What a Krylov method knows after a step.
   struct Step
   {

@@ -9,7 +9,7 @@ namespace mlqs::detail
 {
   namespace
   {
-    /// The node of a floating piece that is tied down: its heaviest on the first rank with any.
+    /// The node of a floating piece that is pinned: its heaviest on the first rank with any.
     std::optional<std::size_t> anchor_of(const SparseVector &piece, const Ranks &ranks)
     {
       const double precedence = piece.indices.empty() ? 0 : ranks.size() - ranks.rank();
@@ -27,14 +27,14 @@ namespace mlqs::detail
       SharedMatrix result = step.matrices.stiffness;
       for (const SparseVector &piece : step.floating_pieces)
       {
-        GridMatrix spring(grid, true);
+        GridMatrix pin(grid, true);
         if (const auto node = anchor_of(piece, *grid.ranks))
         {
-          std::vector<double> line(spring.line_size());
+          std::vector<double> line(pin.line_size());
           line[grid.place(0, 0) * grid.nx + *node % grid.nx] = stiffness.diagonal(*node);
-          GridMatrix::Writer(spring, 1).write(*node / grid.nx, line.data());
+          GridMatrix::Writer(pin, 1).write(*node / grid.nx, line.data());
         }
-        result = combine(1, *result, 1, spring);
+        result = combine(1, *result, 1, pin);
       }
       return result;
     }
@@ -122,11 +122,12 @@ namespace mlqs::detail
       if (step.structure.symmetric)
         continue;
 
-      // A vector that is one at the anchor, and that K^T maps to zero, loads the spring alone.
-      std::vector<double> force(grid.n_nodes());
+      // A vector that is one at the anchor, and that K^T maps to zero, has a right-hand side at the
+      // anchor alone.
+      std::vector<double> at_anchor(grid.n_nodes());
       if (const auto node = anchor_of(piece, *grid.ranks))
-        force[*node] = step.matrices.stiffness->diagonal(*node);
-      if (!solve_transposed(step, force.data(), weights.data()))
+        at_anchor[*node] = step.matrices.stiffness->diagonal(*node);
+      if (!solve_transposed(step, at_anchor.data(), weights.data()))
         throw SingularProblem("With only Neumann sides and no reaction, the sources must balance, "
                               "and the solve that tells whether they do has failed: " +
                               total.diagnosis);

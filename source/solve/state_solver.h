@@ -11,8 +11,9 @@ namespace mlqs::detail
    * Solves the equation of one step, (K + C) u = load, or its transpose. One factor serves for as
    * long as the matrices stay the same, or so close that it converges fast.
    *
-   * On a floating piece K is singular. There one node is tied to zero by a spring, which carries no
-   * force if the load balances. So for such a load the result solves the singular system.
+   * On a floating piece K is singular. There the diagonal entry of one node is doubled, which
+   * removes the null space. For a load that balances, the result is zero at that node, and so
+   * solves the singular system.
    */
   class StateSolver
   {

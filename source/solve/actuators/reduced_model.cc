@@ -129,6 +129,10 @@ namespace mlqs::detail
 
   ReducedModel::WeakestMode ReducedModel::weakest_mode()
   {
+    // The shift is the round-off of H, and a few rounds give the eigenvalue to a factor of two.
+    constexpr double least_effect = 1e-8, regularization = 1e-14;
+    constexpr unsigned int n_rounds = 10;
+
     // An amplitude that does far less than the others is not scaled up: its effect may be noise.
     const double largest = *std::max_element(hessian_diagonal.begin(), hessian_diagonal.end());
     Amplitudes units(size());
@@ -137,15 +141,15 @@ namespace mlqs::detail
     std::minstd_rand random;
     for (std::size_t i = 0; i < size(); ++i)
     {
-      units[i] = largest > 0 ? std::sqrt(std::max(hessian_diagonal[i], 1e-8 * largest)) : 1;
-      shifts[i] = 1e-14 * units[i] * units[i];
+      units[i] = largest > 0 ? std::sqrt(std::max(hessian_diagonal[i], least_effect * largest)) : 1;
+      shifts[i] = regularization * units[i] * units[i];
       mode[i] = static_cast<double>(random() % 1000) - 499.5;
     }
     factorize(shifts);
 
     // Inverse iteration.
     Amplitudes amplitudes(size());
-    for (unsigned int round = 0; round < 10; ++round)
+    for (unsigned int round = 0; round < n_rounds; ++round)
     {
       std::transform(mode.begin(), mode.end(), units.begin(), mode.begin(), std::multiplies());
       mode = solve(mode);

@@ -19,8 +19,8 @@ namespace mlqs::detail
     double root_mu;
     double reduction;
     /// Null where the bound is infinite.
-    float *lower_springs;
-    float *upper_springs;
+    float *lower_roots;
+    float *upper_roots;
 
     double limit(double bound) const
     {
@@ -36,13 +36,25 @@ namespace mlqs::detail
     /// A step never aims at less than this share of mu.
     constexpr double least_reduction = 0.1;
 
-    /// The spring at one bound of one point. An absent bound has one without stiffness.
-    struct Spring
-    {
-      double bound = 0;
-      double root_stiffness = 0;
+    /// A step that has crossed a bound by `overshoot` slacks aims at
+    /// least_reduction + sqrt(overshoot) / overshoot_scale, so mu stays or even grows until z / s
+    /// has caught up. Without that, one hard case in five fails.
+    constexpr double overshoot_scale = 5;
+    constexpr double largest_growth = 2;
 
-      double stiffness() const { return root_stiffness * root_stiffness; }
+    /// The root of z / s grows by at most this factor a step, or one overshoot would fix a point.
+    constexpr double fastest_rise = 30;
+
+    /// With sparsity, a smaller adjoint than this share of gamma says nothing of the scale.
+    constexpr double least_share_of_gamma = 1e-3;
+
+    /// One bound at one point, with the root of z / s. That is zero for an absent bound.
+    struct Bound
+    {
+      double value = 0;
+      double root_ratio = 0;
+
+      double ratio() const { return root_ratio * root_ratio; }
     };
 
     /// The linear law of a part at one point.
@@ -52,23 +64,23 @@ namespace mlqs::detail
       PartAtPoint(const Part &part, const PointBatch &p, std::size_t i)
       {
         if (has_lower)
-          lower = {part.limit(p.lower[i]), part.unit * std::abs(part.lower_springs[i])};
+          lower = {part.limit(p.lower[i]), part.unit * std::abs(part.lower_roots[i])};
         if (has_upper)
-          upper = {part.limit(p.upper[i]), part.unit * std::abs(part.upper_springs[i])};
-        is_fixed = has_lower && has_upper && lower.bound == upper.bound;
+          upper = {part.limit(p.upper[i]), part.unit * std::abs(part.upper_roots[i])};
+        is_fixed = has_lower && has_upper && lower.value == upper.value;
 
-        // Linearising s z = reduction mu gives z = (1 + reduction) z0 - stiffness s for each
+        // Linearising s z = reduction mu gives z = (1 + reduction) z0 - (z0 / s0) s for each
         // bound, and these enter 2 beta f + price - lambda - z_lower + z_upper = 0.
-        const double force =
-            (1 + part.reduction) * part.root_mu * (lower.root_stiffness - upper.root_stiffness) +
-            lower.stiffness() * lower.bound + upper.stiffness() * upper.bound - part.price;
-        const double compliance = 1 / (part.two_beta + lower.stiffness() + upper.stiffness());
-        slope = is_fixed ? 0 : compliance;
-        offset = is_fixed ? lower.bound : compliance * force;
+        const double constant =
+            (1 + part.reduction) * part.root_mu * (lower.root_ratio - upper.root_ratio) +
+            lower.ratio() * lower.value + upper.ratio() * upper.value - part.price;
+        const double inverse = 1 / (part.two_beta + lower.ratio() + upper.ratio());
+        slope = is_fixed ? 0 : inverse;
+        offset = is_fixed ? lower.value : inverse * constant;
       }
 
-      Spring lower;
-      Spring upper;
+      Bound lower;
+      Bound upper;
       bool is_fixed;
       double slope;
       double offset;
@@ -78,9 +90,9 @@ namespace mlqs::detail
     template <typename Work>
     auto with_bounds_of(const Part &part, const Work &work)
     {
-      if (!part.upper_springs)
+      if (!part.upper_roots)
         return work(std::true_type(), std::false_type());
-      if (!part.lower_springs)
+      if (!part.lower_roots)
         return work(std::false_type(), std::true_type());
       return work(std::true_type(), std::true_type());
     }
@@ -102,48 +114,45 @@ namespace mlqs::detail
 
     /// Moves slack and multiplier back to s z = reduction mu, both by the same share of their old
     /// values. Returns by what share of it either had become negative.
-    inline double relax(const Part &part, const Spring &spring, double slack, float &stored)
+    inline double relax(const Part &part, const Bound &bound, double slack, float &stored)
     {
-      const double slack_ratio = slack * spring.root_stiffness / part.root_mu;
+      const double slack_ratio = slack * bound.root_ratio / part.root_mu;
       const double multiplier_ratio = 1 + part.reduction - slack_ratio;
 
       const double root_reduction = std::sqrt(part.reduction);
       const double skew = (multiplier_ratio - slack_ratio) / (2 * root_reduction);
       const double factor = std::sqrt(1 + skew * skew) + skew;
 
-      // A spring that slackens too fast lets the next step fly far beyond its bound.
-      const double least = root_reduction / std::sqrt(slack_ratio > 1 ? slack_ratio : 1);
-      const double root = std::abs(stored) * (factor < least ? least : factor < 30 ? factor : 30);
+      const double root = std::abs(stored) * (factor < fastest_rise ? factor : fastest_rise);
       stored = static_cast<float>(skew > 0 ? root : -root);
       return slack_ratio < multiplier_ratio ? -slack_ratio : -multiplier_ratio;
     }
 
     MLQS_SIMD_CLONES PointTotals advance_part(Part part, PointBatch p)
     {
-      return with_bounds_of(part,
-                            [&](auto has_lower, auto has_upper)
-                            {
-                              double overshoot = 0, measure = 0, slopes = 0;
+      return with_bounds_of(
+          part,
+          [&](auto has_lower, auto has_upper)
+          {
+            double overshoot = 0, measure = 0, slopes = 0;
 #pragma omp simd reduction(max : overshoot) reduction(+ : measure, slopes)
-                              for (std::size_t i = 0; i < p.size; ++i)
-                              {
-                                const PartAtPoint<has_lower, has_upper> point(part, p, i);
-                                const double control = point.offset + point.slope * p.adjoint[i];
-                                double below = 0, above = 0;
-                                if (has_lower)
-                                  below = relax(part, point.lower, control - point.lower.bound,
-                                                part.lower_springs[i]);
-                                if (has_upper)
-                                  above = relax(part, point.upper, point.upper.bound - control,
-                                                part.upper_springs[i]);
-                                const double worse = below > above ? below : above;
-                                const double counted = p.weights[i] * point.slope > 0 ? worse : 0;
-                                overshoot = counted > overshoot ? counted : overshoot;
-                                measure += p.weights[i];
-                                slopes += p.weights[i] * point.slope;
-                              }
-                              return PointTotals{{measure, slopes}, overshoot};
-                            });
+            for (std::size_t i = 0; i < p.size; ++i)
+            {
+              const PartAtPoint<has_lower, has_upper> point(part, p, i);
+              const double control = point.offset + point.slope * p.adjoint[i];
+              double below = 0, above = 0;
+              if (has_lower)
+                below = relax(part, point.lower, control - point.lower.value, part.lower_roots[i]);
+              if (has_upper)
+                above = relax(part, point.upper, point.upper.value - control, part.upper_roots[i]);
+              const double worse = below > above ? below : above;
+              const double counted = p.weights[i] * point.slope > 0 ? worse : 0;
+              overshoot = counted > overshoot ? counted : overshoot;
+              measure += p.weights[i];
+              slopes += p.weights[i] * point.slope;
+            }
+            return PointTotals{{measure, slopes}, overshoot};
+          });
     }
 
     void add_active_set_law(const Part &part, const PointBatch &p)
@@ -152,8 +161,8 @@ namespace mlqs::detail
       {
         const double lower = part.limit(p.lower[i]);
         const double upper = part.limit(p.upper[i]);
-        const float at_lower = part.lower_springs ? part.lower_springs[i] : 0;
-        const float at_upper = part.upper_springs ? part.upper_springs[i] : 0;
+        const float at_lower = part.lower_roots ? part.lower_roots[i] : 0;
+        const float at_upper = part.upper_roots ? part.upper_roots[i] : 0;
         // Of two free parts, only the one on the adjoint's side of zero can be right.
         if (part.price * p.adjoint[i] < 0)
           p.offsets[i] += part.price > 0 ? lower : upper;
@@ -174,33 +183,50 @@ namespace mlqs::detail
     }
   } // namespace
 
-  Barrier::Barrier(const NewtonProblem &problem,
-                   double beta,
-                   double gamma,
-                   double control_size,
-                   double adjoint_size)
+  Barrier::Scales::Scales(const NewtonProblem &problem,
+                          const double *held_adjoint,
+                          double misfit_squared,
+                          double beta,
+                          double gamma)
+  {
+    const auto kernel = [](const PointBatch &points)
+    {
+      PointTotals totals;
+      for (std::size_t i = 0; i < points.size; ++i)
+      {
+        totals.sums[0] += points.weights[i];
+        totals.sums[1] += points.weights[i] * points.adjoint[i] * points.adjoint[i];
+        if (points.weights[i] > 0)
+          totals.largest = std::max(totals.largest, points.upper[i] - points.lower[i]);
+      }
+      return totals;
+    };
+    const PointTotals totals = problem.visit(held_adjoint, nullptr, kernel);
+    const double gain = totals.sums[1] / misfit_squared;
+    adjoint = std::max(std::sqrt(totals.sums[1] / totals.sums[0]), least_share_of_gamma * gamma);
+    control = adjoint / std::max(2 * beta, std::isnormal(gain) ? gain : 0);
+    control = std::min(control, totals.largest / 2);
+    hardness = gain / beta;
+  }
+
+  Barrier::Barrier(const NewtonProblem &problem, double beta, double gamma, const Scales &scales)
       : problem(problem)
       , beta(beta)
       , gamma(gamma)
-      , first_mu(control_size * adjoint_size)
-      , unit(std::sqrt(adjoint_size / control_size))
+      , first_mu(scales.control * scales.adjoint)
+      , unit(std::sqrt(scales.adjoint / scales.control))
       , mu(first_mu)
       , reduction(least_reduction)
       , mean_slope(1 / (2 * beta + unit * unit))
-      , springs(2 * n_parts() * problem.n_points() * sizeof(float))
+      , roots(2 * n_parts() * problem.n_points() * sizeof(float))
   {
     const auto start = [&](const PointBatch &points)
     {
       for (unsigned int index = 0; index < n_parts(); ++index)
       {
         const Part each = part(index, points);
-        for (float *const stored : {each.lower_springs, each.upper_springs})
-          for (std::size_t i = 0; stored && i < points.size; ++i)
-          {
-            // Between close bounds the slack is half their distance.
-            const double width = each.limit(points.upper[i]) - each.limit(points.lower[i]);
-            stored[i] = static_cast<float>(std::clamp(2 * control_size / width, 1., 1e10));
-          }
+        for (float *const stored : {each.lower_roots, each.upper_roots})
+          std::fill_n(stored, stored ? points.size : 0, 1.F);
       }
       return PointTotals{};
     };
@@ -221,11 +247,11 @@ namespace mlqs::detail
                 nullptr,
                 nullptr};
     float *const stored =
-        reinterpret_cast<float *>(springs.data()) + 2 * index * problem.n_points() + points.first;
+        reinterpret_cast<float *>(roots.data()) + 2 * index * problem.n_points() + points.first;
     if (std::isfinite(result.limit(points.lower[0])))
-      result.lower_springs = stored;
+      result.lower_roots = stored;
     if (std::isfinite(result.limit(points.upper[0])))
-      result.upper_springs = stored + problem.n_points();
+      result.upper_roots = stored + problem.n_points();
     return result;
   }
 
@@ -251,10 +277,10 @@ namespace mlqs::detail
     const PointTotals totals = problem.visit(adjoint, nullptr, kernel);
     if (totals.sums[1] > 0)
       mean_slope = n_parts() * totals.sums[1] / totals.sums[0];
-    last_overshoot = totals.largest;
+
     mu *= reduction;
-    // After a large overshoot mu stays or even grows, until the springs have found their places.
-    reduction = std::min(2., least_reduction + std::sqrt(last_overshoot) / 5);
+    reduction =
+        std::min(largest_growth, least_reduction + std::sqrt(totals.largest) / overshoot_scale);
   }
 
   LinearLaw Barrier::active_set_law(double least_slope) const
