@@ -17,6 +17,7 @@ namespace mlqs::detail
     auto new_plan = std::make_unique<PreconditionerPlan>(diagnose(*system, structure), settings);
     new_plan->factorization.progress = [this](double fraction)
     { observer.progress("Factorising", fraction); };
+    new_plan->note = [this](const std::string &line) { observer.note(line); };
     if (current_plan)
       new_plan->keep_strength_of(*current_plan);
 

@@ -308,6 +308,9 @@ namespace mlqs::detail
                           double *residual)
   {
     const bool is_cg = plan.method == Method::cg;
+    if (plan.works_on_schur_complement() && rule.n_steps() == 0)
+      plan.note(is_cg ? "SolverCG: on S, with PreconditionSchur"
+                      : "SolverMinRes: on (f, u, lambda), with PreconditionBlockDiagonal");
     CorrectionProblem problem =
         plan.works_on_schur_complement()
             ? (is_cg ? schur_problem : saddle_point_problem)(system.matrix, plan, inverse, residual)

@@ -3,6 +3,7 @@
 #include <mlqs/exceptions.h>
 
 #include "adapters/mpi_ranks.h"
+#include "adapters/sparse_copy.h"
 
 #include <deal.II/lac/sparse_direct.h>
 #include <deal.II/lac/sparse_matrix.h>
@@ -35,30 +36,6 @@ namespace mlqs::detail
       return std::max(heap_in_use(), before) - before;
     }
 
-    /// A copy of the system as a matrix of deal.II.
-    class AssembledMatrix
-    {
-    public:
-      explicit AssembledMatrix(const BalancedOperator &system)
-      {
-        std::vector<unsigned int> row_lengths(system.size(), 1);
-        system.for_each_entry([&](std::size_t row, std::size_t, double) { ++row_lengths[row]; });
-        pattern.reinit(system.size(), system.size(), row_lengths);
-        system.for_each_entry([this](std::size_t row, std::size_t column, double)
-                              { pattern.add(row, column); });
-        pattern.compress();
-        matrix.reinit(pattern);
-        system.for_each_entry([this](std::size_t row, std::size_t column, double value)
-                              { matrix.add(row, column, value); });
-      }
-
-      const dealii::SparseMatrix<double> &get() const { return matrix; }
-
-    private:
-      dealii::SparsityPattern pattern;
-      dealii::SparseMatrix<double> matrix;
-    };
-
     template <typename Solver>
     LinearMap as_map(std::shared_ptr<Solver> solver, std::size_t size)
     {
@@ -84,7 +61,7 @@ namespace mlqs::detail
     data.smoother_sweeps = matrix->symmetric ? 2 : 1;
     data.aggregation_threshold = 0.02;
 
-    const AssembledMatrix assembled(BalancedOperator(steady({matrix}), 0, 1));
+    const SparseCopy assembled(matrix);
     const std::size_t before = heap_in_use();
     const auto multigrid = std::make_shared<Multigrid>();
     multigrid->initialize(assembled.get(), data, /*drop_tolerance=*/0);
@@ -98,7 +75,7 @@ namespace mlqs::detail
 
   ApproximateInverse sparse_direct(const BalancedOperator &system)
   {
-    const AssembledMatrix assembled(system);
+    const SparseCopy assembled(system);
     const std::size_t before = heap_in_use();
     const auto factor = std::make_shared<dealii::SparseDirectUMFPACK>();
     try

@@ -1,8 +1,10 @@
 #include "precondition/formed_schur.h"
 
+#include <mlqs/precondition/converter.h>
 #include <mlqs/qs/arithmetic.h>
-#include <mlqs/qs/construction.h>
 #include <mlqs/qs/factorizations.h>
+
+#include "adapters/sparse_copy.h"
 
 #include <algorithm>
 #include <cmath>
@@ -18,14 +20,10 @@ namespace mlqs::detail
 
     constexpr std::size_t automatic_block_size = 16;
 
-    TwoLevel lift(const GridMatrix &matrix, std::size_t block_size)
+    std::string orders_text(const TwoLevel &matrix)
     {
-      const auto read_row = [&matrix](std::size_t row, qs::SparseRow<double> &entries)
-      {
-        matrix.for_each_in_row(row, [&](std::size_t column, double value)
-                               { entries.emplace_back(column, value); });
-      };
-      return qs::from_sparse<double>(matrix.grid.plane(), read_row, block_size);
+      return "order " + std::to_string(matrix.lower_order()) + " across the lines and " +
+             std::to_string(matrix.innermost_order()) + " along them";
     }
 
     /// The same matrix with its lines numbered from the other end.
@@ -74,11 +72,18 @@ namespace mlqs::detail
     FormedSchur schur_complement(const StepMatrices &matrices,
                                  double s,
                                  std::size_t block_size,
-                                 std::size_t max_order)
+                                 std::size_t max_order,
+                                 const PreconditionerPlan &plan)
     {
-      const TwoLevel mass = lift(*matrices.observation_mass, block_size);
-      const TwoLevel w =
-          inverse_root(mass, max_order) * transpose(lift(*matrices.stiffness, block_size));
+      const auto lift = [&](const SharedMatrix &matrix, const std::string &name)
+      {
+        TwoLevel lifted =
+            to_quasiseparable(SparseCopy(matrix).get(), matrix->grid.plane(), block_size);
+        plan.note("to_quasiseparable: " + name + " has " + orders_text(lifted));
+        return lifted;
+      };
+      const TwoLevel mass = lift(matrices.observation_mass, "M");
+      const TwoLevel w = inverse_root(mass, max_order) * transpose(lift(matrices.stiffness, "K"));
       const auto rayleigh_quotient = [&](const std::vector<double> &x)
       {
         const auto dot = [](const auto &a, const auto &b)
@@ -131,19 +136,23 @@ namespace mlqs::detail
     }
   } // namespace
 
-  ApproximateInverse formed_schur_inverse(const StepMatrices &matrices,
-                                          double s,
-                                          const SolverSettings &settings,
-                                          const std::function<void(double)> &progress)
+  ApproximateInverse
+  formed_schur_inverse(const StepMatrices &matrices, double s, const PreconditionerPlan &plan)
   {
+    const SolverSettings &settings = plan.settings;
     const std::size_t block_size =
         settings.block_size > 0 ? settings.block_size : automatic_block_size;
     const qs::Truncation truncation{settings.truncation_tolerance, settings.max_order > 0
                                                                        ? settings.max_order
                                                                        : qs::Truncation::unlimited};
-    const auto schur = schur_complement(matrices, s, block_size, truncation.max_order);
-    const auto factor =
-        std::make_shared<const Factor>(factorize(schur, truncation, settings, progress));
+    const auto schur = schur_complement(matrices, s, block_size, truncation.max_order, plan);
+    plan.note("Schur complement: S = M / (2 beta) + K M^-1 K^T has " +
+              orders_text(schur.lower_triangle));
+
+    const auto factor = std::make_shared<const Factor>(
+        factorize(schur, truncation, settings, plan.factorization.progress));
+    plan.note("PreconditionSchur: the factor of S has order " +
+              std::to_string(factor->max_order()) + " along the lines");
     const LinearMap apply = [factor](const double *source, double *result)
     { factor->solve(std::vector<double>(source, source + factor->size()).data(), result); };
     return {apply, apply, static_cast<unsigned int>(factor->max_order()),

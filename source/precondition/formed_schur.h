@@ -1,9 +1,7 @@
 #pragma once
 
-#include <mlqs/precondition/solver_settings.h>
-
 #include "grid/approximate_inverse.h"
-#include "grid/step_matrices.h"
+#include "precondition/plan.h"
 
 namespace mlqs::detail
 {
@@ -12,11 +10,9 @@ namespace mlqs::detail
    * quasiseparable arithmetic and factorised approximately. The result is symmetric and positive
    * definite, also for a nonsymmetric K.
    *
-   * Reads the order, truncation tolerance and block size from `settings`. Throws SingularPivot,
-   * with a message for the user, if they allow no positive definite factorisation.
+   * Reads the order, truncation tolerance and block size from the plan's settings. Throws
+   * SingularPivot, with a message for the user, if they allow no positive definite factorisation.
    */
-  ApproximateInverse formed_schur_inverse(const StepMatrices &matrices,
-                                          double s,
-                                          const SolverSettings &settings,
-                                          const std::function<void(double)> &progress = {});
+  ApproximateInverse
+  formed_schur_inverse(const StepMatrices &matrices, double s, const PreconditionerPlan &plan);
 } // namespace mlqs::detail

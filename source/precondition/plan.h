@@ -41,6 +41,9 @@ namespace mlqs::detail
     /// In three dimensions, in the place of `factorization`.
     PlaneCycleSettings plane_cycle;
 
+    /// Hears of the stages of the formed Schur complement.
+    std::function<void(const std::string &)> note = [](const std::string &) {};
+
     /// For the log and the summary.
     std::string name() const;
 

@@ -177,7 +177,7 @@ namespace mlqs::detail
     case Kind::schur_formed:
       return formed_schur_inverse({system.diagonal_block(0).stiffness,
                                    made_invertible(system.diagonal_block(0).observation_mass)},
-                                  system.s, plan.settings, plan.factorization.progress);
+                                  system.s, plan);
     case Kind::umfpack:
       return schur_part(system, sparse_direct(system));
     default:
