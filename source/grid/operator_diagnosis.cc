@@ -193,22 +193,24 @@ namespace mlqs::detail
     {
       const Moments row(stiffness, line, i);
       const double size = std::abs(stiffness.diagonal(line * grid.nx + i));
-      if ((size < smallest || size > largest) && !may_touch_a_cut(stiffness, line * grid.nx + i))
+      const auto &diffusion = row.diffusion;
+      const double strongest = std::max({diffusion[0], diffusion[1], diffusion[2]});
+      const bool is_easy = std::abs(row.reaction) > dominant_reaction * strongest;
+      if ((size < smallest || (size > largest && !is_easy)) &&
+          !may_touch_a_cut(stiffness, line * grid.nx + i))
       {
         smallest = std::min(smallest, size);
-        largest = std::max(largest, size);
+        largest = is_easy ? largest : std::max(largest, size);
       }
       has_negative_reaction |= row.reaction < -least_reaction * size;
       squared_reach =
           std::max(squared_reach, size / (diagonal_of_laplacian * std::abs(row.reaction)));
 
-      const auto &diffusion = row.diffusion;
-      const double strongest = std::max({diffusion[0], diffusion[1], diffusion[2]});
       n_rows += strongest > 0 ? 1 : 0;
       for (std::size_t axis = 0; axis < ratios.size() && strongest > 0; ++axis)
       {
         peclet[axis] += stiffness.symmetric ? 0 : std::abs(row.flow[axis]) / strongest;
-        if (std::abs(row.reaction) <= dominant_reaction * strongest)
+        if (!is_easy)
           ratios[axis].add(std::min(diffusion[(axis + 1) % 3], diffusion[(axis + 2) % 3]) /
                            diffusion[axis]);
       }

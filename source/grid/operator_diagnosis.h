@@ -15,7 +15,7 @@ namespace mlqs::detail
     /// Collective.
     explicit OperatorDiagnosis(const GridMatrix &stiffness);
 
-    /// The largest diagonal entry over the smallest, away from the boundary.
+    /// The largest diagonal entry over the smallest, away from the boundary and from penalties.
     double contrast = 1;
 
     /// The same over all rows, so that Robin terms and the smallest features count too.

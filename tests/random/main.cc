@@ -1,12 +1,12 @@
-// Solves random combinations of all features with the default solver, which may not turn to
-// UMFPACK, and compares u and f with those of `Preconditioner = umfpack`.
+// Solves random combinations of all features with both assemblers and the default solver, which may
+// not turn to UMFPACK, and compares u and f with those of `Preconditioner = umfpack`.
 
 #include <mlqs/exceptions.h>
 
 #include "base/failures.h"
-#include "input/case_reader.h"
+#include "base/text.h"
+#include "random/outcome.h"
 #include "random/random_case.h"
-#include "solve/simulation.h"
 
 #include <boost/program_options.hpp>
 
@@ -14,126 +14,75 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
+
 #include <iostream>
 #include <map>
 
 namespace
 {
   using namespace mlqs::detail;
-  using Entries = std::vector<std::string>;
-  using Field = std::vector<double>;
+  using namespace mlqs::testing;
 
   /// Relative, in the Euclidean norm over all nodes, steps and values of beta.
   constexpr double allowed_error = 1e-5;
+  constexpr double allowed_round_off = 1e-11;
 
-  /// All that the solves of one case give.
-  struct Outcome : Observer, StepSink
+  struct Exception
   {
-    void warn(const std::string &line) override { warning = line; }
-
-    void take(std::size_t, const Nodes &, const NodalFields &fields) override { add(fields); }
-
-    void add(const NodalFields &fields)
-    {
-      state.insert(state.end(), fields.state.begin(), fields.state.end());
-      control.insert(control.end(), fields.control.begin(), fields.control.end());
-    }
-
-    Field state;
-    Field control;
-    std::string failure;
-    std::string warning;
-    bool may_be_inaccurate = false;
-    unsigned int iterations = 0;
-    unsigned int newton_steps = 0;
-    unsigned int order = 0;
+    unsigned int seed;
+    unsigned int cells;
+    std::string verdict;
+    std::string reason;
   };
 
-  /// Throws InputError if the case is refused.
-  Outcome solve(const Entries &entries, const Entries &solver_entries)
-  {
-    ReadingRecord record;
-    ParameterText text(record);
-    for (const Entries &list : {entries, solver_entries})
-      for (const std::string &entry : list)
-        text.set(entry);
-    Case problem = read_case(text.settings(), record);
-    problem.solver.n_threads = 1;
-    problem.solver.allow_umfpack = false;
-
-    Outcome outcome;
-    Simulation simulation(problem, outcome);
-    for (const double beta : problem.objective.betas)
-    {
-      const Solution solution = simulation.solve(beta, outcome);
-      if (!solution.report.converged)
-        outcome.failure = "Not converged. " + solution.report.diagnosis;
-      outcome.may_be_inaccurate |= !solution.report.warnings.empty();
-      outcome.iterations = std::max(outcome.iterations, solution.report.iterations);
-      outcome.newton_steps = std::max(outcome.newton_steps, solution.newton_steps.value_or(0));
-      outcome.order = std::max(outcome.order, solution.report.max_order);
-      outcome.add(solution);
-      Field &control = outcome.control;
-      control.insert(control.end(), solution.amplitudes.begin(), solution.amplitudes.end());
-      for (const StepFigures &step : solution.history)
-        control.insert(control.end(), step.amplitudes.begin(), step.amplitudes.end());
-    }
-    return outcome;
-  }
-
-  double relative_error(const Field &field, const Field &reference)
-  {
-    if (field.size() != reference.size())
-      return HUGE_VAL;
-    double error = 0;
-    double size = 0;
-    for (std::size_t i = 0; i < field.size(); ++i)
-    {
-      error += std::pow(field[i] - reference[i], 2);
-      size += std::pow(reference[i], 2);
-    }
-    return error == 0 ? 0 : std::sqrt(error / size);
-  }
+  /// Any other case that does not agree fails the run.
+  const std::vector<Exception> expected_exceptions{};
 
   struct Verdict
   {
     std::string name;
-    bool is_fault;
+
     std::string details;
   };
 
   Verdict compare(const Entries &entries, const std::string &reference_entry)
   try
   {
-    const Outcome ours = solve(entries, {});
-    Outcome reference = solve(entries, {reference_entry, "Solver/Tolerance = 1e-11"});
+    if (const double gap = difference_of_assemblers(entries); !(gap <= allowed_round_off))
+      return {"assemblers differ", to_text(gap, 2)};
+    Outcome reference =
+        solve(entries, {reference_entry, "Solver/Assembly = rows", "Solver/Tolerance = 1e-11"});
     if (!reference.failure.empty())
-      reference = solve(entries, {reference_entry});
+      reference = solve(entries, {reference_entry, "Solver/Assembly = rows"});
     if (!reference.failure.empty())
-      return {ours.failure.empty() ? "no reference" : "both fail", false, reference.failure};
-    if (!ours.failure.empty())
-      return {"FAILED", true, ours.failure};
+      return {"no reference", reference.failure};
 
-    const double state_error = relative_error(ours.state, reference.state);
-    const double control_error = relative_error(ours.control, reference.control);
-    char figures[200];
-    std::snprintf(figures, sizeof(figures),
-                  "u %.0e, f %.0e, iterations %u, Newton steps %u, order %u", state_error,
-                  control_error, ours.iterations, ours.newton_steps, ours.order);
-    if (state_error <= allowed_error && control_error <= allowed_error && !ours.state.empty())
-      return {"agrees", false, figures};
-    if (ours.may_be_inaccurate)
-      return {"differs, with a warning", false, figures + (". " + ours.warning)};
-    return {"WRONG", true, figures};
+    std::string figures;
+    for (const std::string assembler : {"deal.II", "rows"})
+    {
+      const Outcome ours = solve(entries, {"Solver/Assembly = " + assembler});
+      if (!ours.failure.empty())
+        return {"failed", assembler + ": " + ours.failure};
+      const double state_error = relative_error(ours.state, reference.state);
+      const double control_error = relative_error(ours.control, reference.control);
+      figures = join({assembler, "u " + to_text(state_error, 1), "f " + to_text(control_error, 1),
+                      "iterations " + std::to_string(ours.iterations),
+                      "Newton steps " + std::to_string(ours.newton_steps),
+                      "order " + std::to_string(ours.order)},
+                     ", ");
+      if (!(state_error <= allowed_error && control_error <= allowed_error) || ours.state.empty())
+        return {ours.warning.empty() ? "wrong" : "differs, with a warning",
+                figures.append(". ").append(ours.warning)};
+    }
+    return {"agrees", figures};
   }
   catch (const InputError &error)
   {
-    return {"refused", false, error.what()};
+    return {"refused", error.what()};
   }
   catch (const mlqs::Error &error)
   {
-    return {"FAILED", true, error.what()};
+    return {"failed", error.what()};
   }
 
   bool mentions(const Entries &entries, const std::string &text)
@@ -204,15 +153,22 @@ try
     const Verdict verdict = compare(entries, reference);
     std::cout << verdict.name << ": " << verdict.details << std::endl;
     ++tally[verdict.name];
-    any_fault = any_fault || verdict.is_fault;
+    const auto expected = std::find_if(expected_exceptions.begin(), expected_exceptions.end(),
+                                       [&](const Exception &each) {
+                                         return each.seed == seed && each.cells == cells &&
+                                                each.verdict == verdict.name;
+                                       });
+    if (expected != expected_exceptions.end())
+      std::cout << "  This is expected: " << expected->reason << '\n';
+    else if (verdict.name != "agrees")
+      any_fault = true;
     ++done;
   }
   std::filesystem::remove_all(directory);
 
   for (const auto &[name, number] : tally)
     std::cout << name << ": " << number << '\n';
-  // Nearly all cases are well posed, so refusals and failed references must stay rare.
-  return any_fault || tally["agrees"] < 0.9 * count ? 1 : 0;
+  return any_fault || tally.empty() ? 1 : 0;
 }
 catch (const std::exception &error)
 {

@@ -1,1 +1,1 @@
-mlqs_add_test(linear_solver SOURCES linear_solver.cc LIBRARIES mlqs_fem)
+mlqs_add_test(linear_solver SOURCES linear_solver.cc stopping_rule.cc LIBRARIES mlqs_fem)

@@ -192,9 +192,10 @@ namespace mlqs::detail
     };
 
     template <int dim>
-    void expect_equal_assembly(bool mapped)
+    void expect_equal_assembly(bool mapped, Assembly assembly)
     {
-      const Case problem = full_case(dim, mapped);
+      Case problem = full_case(dim, mapped);
+      problem.assembly = assembly;
       const PlainAssembly<dim> plain(problem);
       Observer silent;
       const auto discrete = DiscreteProblem::create(problem, silent);
@@ -227,14 +228,16 @@ namespace mlqs::detail
 
     TEST(PlainAssembly, InTwoDimensions)
     {
-      expect_equal_assembly<2>(false);
-      expect_equal_assembly<2>(true);
+      for (const Assembly assembly : {Assembly::dealii, Assembly::rows})
+        for (const bool mapped : {false, true})
+          expect_equal_assembly<2>(mapped, assembly);
     }
 
     TEST(PlainAssembly, InThreeDimensions)
     {
-      expect_equal_assembly<3>(false);
-      expect_equal_assembly<3>(true);
+      for (const Assembly assembly : {Assembly::dealii, Assembly::rows})
+        for (const bool mapped : {false, true})
+          expect_equal_assembly<3>(mapped, assembly);
     }
   } // namespace
 } // namespace mlqs::detail

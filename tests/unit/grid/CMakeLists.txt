@@ -1,1 +1,1 @@
-mlqs_add_test(grid SOURCES line_sum.cc LIBRARIES mlqs::core)
+mlqs_add_test(grid SOURCES line_sum.cc threads.cc LIBRARIES mlqs::core)

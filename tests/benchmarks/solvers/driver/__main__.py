@@ -64,8 +64,8 @@ def parse_arguments() -> argparse.Namespace:
                         help="a solver that has used this long is not run again (default: 10)")
     parser.add_argument("--shrink", type=int, default=1, choices=(1, 2, 4, 8),
                         help="divide the cells a side, and write to build/performance.md")
-    parser.add_argument("--release", type=Path, default=ROOT / "build" / "release-0.1",
-                        metavar="DIR", help="a build of release 0.1; it is made if it is missing")
+    parser.add_argument("--release", type=Path, default=ROOT / "build" / "release-0.2",
+                        metavar="DIR", help="a build of release 0.2; it is made if it is missing")
     parser.add_argument("--try", nargs="+", dest="trial", metavar=("PEER", "JSON"),
                         help="only time this peer, with each JSON object laid over its settings")
     parser.add_argument("--build", type=Path, default=ROOT / "build", help=argparse.SUPPRESS)

@@ -71,16 +71,6 @@ def solver(plan: Plan, problem: str, cells: int, request: Record) -> Run:
     return run
 
 
-def released_solver(plan: Plan, problem: str, cells: int) -> Run:
-    """Setup plus solve in release 0.1, whose solver_bench reads its requests."""
-    def run() -> Record:
-        request = OURS | {"time limit": 300, "expected bytes a node": 1000}
-        return dict(json.loads(subprocess.check_output(
-            [plan.release / PROGRAMS / "solver_bench", case_file(problem), str(cells)],
-            input=json.dumps(request) + "\n", env=ENVIRONMENT, text=True)))
-    return run
-
-
 def program(build: Path, case: Path, entries: Sequence[str], threads: int = 1) -> Run:
     """A whole run as a user starts it, from launch to exit."""
     def run() -> Record:

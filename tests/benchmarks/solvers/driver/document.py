@@ -112,7 +112,7 @@ def ratios(results: Results) -> str:
              column("threads", problem, "one", "two"), column("ranks", problem, "mlqs 1", "mlqs 2"),
              column("ranks", problem, "PFMG 1", "PFMG 2"),
              column("ranks", problem, "PFMG 2", "mlqs 2")] for problem in FAMILY)
-    return table(["Case", "Over release 0.1", "Two threads over one", "Two ranks over one",
+    return table(["Case", "Over release 0.2", "Two threads over one", "Two ranks over one",
                   "The same for PFMG", "Over PFMG, both on two ranks"],
                  (row for row in rows if any(row[1:])))
 
@@ -130,7 +130,7 @@ def runs(results: Results) -> str:
         return [label, seconds(now), seconds(now, "assembly"), seconds(now, "output"),
                 megabytes(now), seconds(then), seconds(two), counts(now, then, two)]
 
-    return table(["Case", "Whole run", "Of that, assembly", "Output", "Peak MB", "Release 0.1",
+    return table(["Case", "Whole run", "Of that, assembly", "Output", "Peak MB", "Release 0.2",
                   "Two threads", "Runs"],
                  (row(label, each["now"], each.get("then", {}), each.get("two", {}))
                   for label, each in results.get("runs", {}).items()))

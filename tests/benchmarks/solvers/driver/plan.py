@@ -41,7 +41,7 @@ def peers(problem: str) -> dict[str, Record]:
 @dataclass
 class Plan:
     build: Path
-    # The build folder of release 0.1.
+    # The build folder of release 0.2.
     release: Path
     page: Path
     results_file: Path

@@ -1,13 +1,14 @@
-"""mlqs against itself: on more threads or ranks, through the library, and in release 0.1."""
+"""mlqs against itself: on more threads or ranks, through the library, and in release 0.2."""
 
 import json
 import subprocess
 import sys
+from dataclasses import replace
 
-from .bench import ENVIRONMENT, OURS, PROGRAMS, released_solver, solver, take_turns
+from .bench import ENVIRONMENT, OURS, PROGRAMS, solver, take_turns
 from .plan import FAMILIES, ROOT, Plan, Record, peers
 
-RELEASE_COMMIT = "aaa6235"
+RELEASE_COMMIT = "c9fc056"
 
 
 def threads(plan: Plan) -> None:
@@ -41,7 +42,7 @@ def build_release(plan: Plan) -> None:
     """From this repository's history, unless the folder has the programs already."""
     if (plan.release / "mlqs").exists() and (plan.release / PROGRAMS / "solver_bench").exists():
         return
-    print(f"building release 0.1 in {plan.release}", flush=True)
+    print(f"building release 0.2 in {plan.release}", flush=True)
     sources = plan.release / "sources"
     sources.mkdir(parents=True, exist_ok=True)
     archive = subprocess.check_output(["git", "-C", ROOT, "archive", RELEASE_COMMIT])
@@ -54,9 +55,7 @@ def build_release(plan: Plan) -> None:
 
 def release(plan: Plan) -> None:
     build_release(plan)
-    for problem in plan.among(*FAMILIES["2d"]):
-        if problem != "holes":
-            cells = plan.cells(problem)
-            plan.record("release", problem, take_turns(plan, problem, {
-                "then": released_solver(plan, problem, cells),
-                "now": solver(plan, problem, cells, OURS)}))
+    for problem in plan.problems:
+        plan.record("release", problem, take_turns(plan, problem, {
+            name: solver(replace(plan, build=build), problem, plan.cells(problem), OURS)
+            for name, build in (("then", plan.release), ("now", plan.build))}))

@@ -27,9 +27,15 @@ def runs(plan: Plan) -> None:
                         [f"Mesh/Cells = {cells}"], also_two_threads=True)
     for problem in plan.among("poisson_3d", "heat"):
         cells = plan.cells(problem)
-        label = f"{title(problem)}, {mesh_name(problem, cells)}"
-        plan.record("runs", label, take_turns(plan, label, {
-            "now": program(plan.build, case_file(problem), [f"Mesh/Cells = {cells}"])}))
+        against_release(plan, f"{title(problem)}, {mesh_name(problem, cells)}", case_file(problem),
+                        [f"Mesh/Cells = {cells}"])
+    for problem, size in (("poisson", 257), ("poisson_3d", 33)):
+        for assembler in ("deal.II", "rows") if problem in plan.problems else ():
+            cells = plan.size(size)
+            label = f"{title(problem)}, {mesh_name(problem, cells)}, `{assembler}`"
+            entries = [f"Mesh/Cells = {cells}", f"Solver/Assembly = {assembler}"]
+            plan.record("runs", label, take_turns(plan, label, {
+                "now": program(plan.build, case_file(problem), entries)}))
 
 
 def formed(plan: Plan) -> None:
