@@ -5,6 +5,20 @@
 
 namespace mlqs::detail
 {
+  namespace
+  {
+    MLQS_SIMD_CLONES void
+    add_where_zero(double *sum, const double *term, const std::uint8_t *flags, std::size_t size)
+    {
+#pragma omp simd
+      for (std::size_t i = 0; i < size; ++i)
+      {
+        const double value = term[i];
+        sum[i] += flags[i] == 0 ? value : 0;
+      }
+    }
+  } // namespace
+
   template <int dim>
   Constraints<dim>::Constraints(const Case::Boundary &boundary,
                                 const Quadrature<dim> &quadrature,
@@ -145,8 +159,13 @@ namespace mlqs::detail
   {
     Field field = mesh.zero_field();
     std::copy(known.begin(), known.end(), field.begin());
-    for_each_free([&](std::size_t index, std::size_t place) { field[place] += vector[index]; },
-                  mesh.n_threads);
+    LineLoop(grid.n_lines(), grid.nx, mesh.n_threads, mesh.ranks)
+        .for_each(
+            [&](std::size_t line)
+            {
+              add_where_zero(&field[first_place(line)], vector + line * grid.nx,
+                             &fixed_by[first_place(line)], grid.nx);
+            });
     mesh.exchange(field);
     return field;
   }

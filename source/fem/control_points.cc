@@ -34,7 +34,7 @@ namespace mlqs::detail
         // A rank without nodes has null vectors, but must take part in the exchange.
         const auto field_of = [this](const double *values)
         {
-          return mesh.ranks.any(values != nullptr) || constraints->n_free == 0
+          return mesh.ranks.any(values != nullptr) || constraints->grid.n_global_nodes() == 0
                      ? constraints->extend(values)
                      : Field();
         };
