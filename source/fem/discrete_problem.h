@@ -56,6 +56,13 @@ namespace mlqs::detail
     std::vector<SparseVector> floating_pieces;
   };
 
+  /// What the unknowns of one step add to a sensor reading, on this rank.
+  struct ReadingShare
+  {
+    std::size_t reading;
+    SparseVector weights;
+  };
+
   /// The solution of one step, over the grid. A forward problem has a state alone.
   struct StepSolution
   {
@@ -119,6 +126,10 @@ namespace mlqs::detail
 
     /// Adds the step's share to u at each sensor reading. Step 1 adds the initial state's too.
     virtual void add_readings(std::size_t step, const double *state, double *readings) const = 0;
+
+    /// The same as a linear map of the unknowns, and the readings where those are zero.
+    virtual std::vector<ReadingShare> reading_shares(std::size_t step) const = 0;
+    virtual const std::vector<double> &known_readings() const = 0;
 
     /// The fields at nodes(). Here and in measure(), step 0 is the initial
     /// state, and ignores `solution`.

@@ -72,6 +72,16 @@ namespace mlqs::detail
             sensors.add_readings(k, unknowns.state(k, state), readings);
       }
 
+      std::vector<ReadingShare> reading_shares(std::size_t step) const override
+      {
+        return sensors.shares_of_unknowns(step);
+      }
+
+      const std::vector<double> &known_readings() const override
+      {
+        return sensors.known_readings();
+      }
+
       double misfit_squared(std::size_t step, const double *state) const override
       {
         return integrate(tracking_misfit(problem), step, unknowns.state(step, state));

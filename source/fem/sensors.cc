@@ -136,6 +136,21 @@ namespace mlqs::detail
   }
 
   template <int dim>
+  std::vector<ReadingShare> Sensors<dim>::shares_of_unknowns(std::size_t step) const
+  {
+    std::vector<ReadingShare> result;
+    const auto constraints = unknowns.constraints(step);
+    for (const Share &share : shares[step])
+    {
+      SparseVector shapes = shapes_of_unknowns(*constraints, locations[share.reading]);
+      for (double &value : shapes.values)
+        value *= share.factor;
+      result.push_back({share.reading, std::move(shapes)});
+    }
+    return result;
+  }
+
+  template <int dim>
   std::vector<bool> Sensors<dim>::observed_nodes() const
   {
     std::vector<bool> observed(mesh.field_size());

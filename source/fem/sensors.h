@@ -22,6 +22,9 @@ namespace mlqs::detail
     /// Adds what u in this step contributes to each reading.
     void add_readings(std::size_t step, const Field &state, double *readings) const;
 
+    std::vector<ReadingShare> shares_of_unknowns(std::size_t step) const;
+    const std::vector<double> &known_readings() const { return known; }
+
     /// For each node of a Field: a sensor with a positive weight sees it.
     std::vector<bool> observed_nodes() const;
 
