@@ -1,3 +1,11 @@
+include(CheckCXXSymbolExists)
+check_cxx_symbol_exists(_LIBCPP_VERSION cstddef MLQS_FOUND_LIBCXX)
+if(MLQS_FOUND_LIBCXX)
+  unset(MLQS_FOUND_LIBCXX CACHE)
+  message(FATAL_ERROR "The kernels of mlqs need the <experimental/simd> of libstdc++ 11 or later; "
+    "that of libc++ is incomplete. Use GCC, or Clang with -stdlib=libstdc++.")
+endif()
+
 find_package(LAPACK REQUIRED)
 find_package(Threads REQUIRED)
 

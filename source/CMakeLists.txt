@@ -28,6 +28,9 @@ endfunction()
 function(mlqs_vectorize)
   set_source_files_properties(${ARGN} PROPERTIES
     COMPILE_OPTIONS "-fopenmp-simd;-ffp-contract=fast;$<$<CONFIG:Release>:-O3>")
+  # Clang warns of each `omp simd` loop that it leaves scalar.
+  set_property(SOURCE ${ARGN} APPEND PROPERTY
+    COMPILE_OPTIONS $<$<CXX_COMPILER_ID:Clang>:-Wno-pass-failed>)
 endfunction()
 
 add_library(mlqs_core STATIC)

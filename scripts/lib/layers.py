@@ -10,7 +10,8 @@ LAYERS = " ".join(re.findall(r"^set\(\w+_layers ([^)]*)\)",
 # These two know of the case and its solution, but not of how it is solved or of each other.
 HIGHEST_INCLUDED = {"input": "problem", "output": "problem"}
 # Users include these from mlqs/precondition/, where they were released.
-ADAPTER_HEADERS = r"precondition/(converter|matrix_reference|renumber\w+|vector_pieces)\.h"
+ADAPTER_HEADERS = (r"precondition/(converter|dealii_features|matrix_reference|"
+                   r"renumber\w+|vector_pieces)\.h")
 
 
 def faults(file: Path, layer: str) -> list[str]:

@@ -11,6 +11,7 @@ benchmark_packages=("${build_packages[@]}" libfftw3-dev libhypre-dev
   libmumps-dev)
 lint_packages=("${benchmark_packages[@]}" git clang-format clang-tidy flake8
   mypy shellcheck doxygen)
+compiler_packages=(g++-11 clang cmake ninja-build libopenblas-dev liblapacke-dev)
 packaging_packages=("${build_packages[@]}" file dpkg-dev)
 
 say() {

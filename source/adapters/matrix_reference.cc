@@ -190,7 +190,7 @@ namespace mlqs::detail
     refer_to(matrix);
   }
 
-#ifdef DEAL_II_WITH_TRILINOS
+#ifdef MLQS_WITH_EPETRA
   MatrixReference::MatrixReference(const dealii::TrilinosWrappers::SparseMatrix &matrix)
       : address(&matrix)
       , n_rows(matrix.m())

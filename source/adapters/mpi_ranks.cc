@@ -1,5 +1,6 @@
 #include "adapters/mpi_ranks.h"
 
+#include "adapters/launcher.h"
 #include "adapters/trilinos_ranks.h"
 
 #include <chrono>
@@ -8,14 +9,6 @@
 
 namespace mlqs::detail
 {
-  bool was_launched_by_mpi()
-  {
-    for (const char *name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"})
-      if (const char *const count = std::getenv(name))
-        return std::strtol(count, nullptr, 10) > 1;
-    return std::getenv("PMIX_RANK") != nullptr;
-  }
-
 #ifdef MLQS_WITH_MPI
   namespace
   {
@@ -29,15 +22,21 @@ namespace mlqs::detail
       MPI_Initialized(&started);
       if (!started)
       {
-        if (!was_launched_by_mpi())
+        const char *const slurm_step = "SLURM_STEP_ID", *const step_id = std::getenv(slurm_step);
+        const std::string kept_step_id = step_id ? step_id : "";
+        if (!find_launch().is_parallel())
         {
-          // One process needs neither Open MPI's daemon nor a network.
+          // One process needs neither Open MPI's daemon, nor a network, nor the step of Slurm that
+          // it runs in.
           setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+          unsetenv(slurm_step);
           setenv("OMPI_MCA_pml", "ob1", 0);
           setenv("OMPI_MCA_btl", "self", 0);
         }
         int provided = 0;
         MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
+        if (!kept_step_id.empty())
+          setenv(slurm_step, kept_step_id.c_str(), 0);
         std::atexit([] { MPI_Finalize(); });
       }
       // In a user's program the other ranks need not come here.

@@ -6,9 +6,6 @@
 
 namespace mlqs::detail
 {
-  /// Whether mpirun, srun or the like has started this process as one of several.
-  bool was_launched_by_mpi();
-
   /// Starts MPI unless it runs, and returns the ranks of MPI_COMM_WORLD. What this has started ends
   /// with the process. Without MPI or Trilinos in deal.II, it returns one rank alone.
   const Ranks &start_mpi();

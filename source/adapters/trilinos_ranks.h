@@ -1,10 +1,10 @@
 #pragma once
 
+#include <mlqs/precondition/dealii_features.h>
+
 #include "base/ranks.h"
 
-#include <deal.II/base/config.h>
-
-#if defined(DEAL_II_WITH_MPI) && defined(DEAL_II_WITH_TRILINOS)
+#if defined(DEAL_II_WITH_MPI) && defined(MLQS_WITH_EPETRA)
 #define MLQS_WITH_MPI
 #include <mpi.h>
 

@@ -3,6 +3,7 @@
 #include "app/machine.h"
 #include "app/memory_estimate.h"
 #include "app/runtime.h"
+#include "base/failures.h"
 #include "base/text.h"
 #include "fem/choice_of_assembler.h"
 #include "input/case_reader.h"
@@ -56,6 +57,9 @@ namespace mlqs::detail
     input.problem.solver.n_threads =
         command_line.threads.value_or(default_thread_count(*input.ranks));
 
+    if (const std::string note = binding_note(input.problem.solver.n_threads, all); !note.empty())
+      record.notes.emplace_back("Threads", note);
+
     record.effective_values["Output/Directory"] = directory.string();
     for (const auto &[path, value] : record.effective_values)
       parameters.set({spell_value(value), {path, ""}, {}});
@@ -71,8 +75,10 @@ namespace mlqs::detail
     return input;
   }
 
-  std::optional<std::string> requested_information(const CommandLine &command_line)
+  std::optional<std::string> requested_information(const std::vector<std::string> &arguments)
+  try
   {
+    const CommandLine command_line = parse_command_line(arguments);
     switch (command_line.action)
     {
     case CommandLine::Action::help:
@@ -84,5 +90,9 @@ namespace mlqs::detail
     default:
       return std::nullopt;
     }
+  }
+  catch (const InputError &)
+  {
+    return std::nullopt;
   }
 } // namespace mlqs::detail

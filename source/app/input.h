@@ -19,6 +19,7 @@ namespace mlqs::detail
   /// Reads the case file, then applies the command line. Throws InputError. Collective.
   Input read_input(const CommandLine &command_line, const Ranks &all);
 
-  /// What --help, --version or --print-parameters prints, or nothing if a case is to be run.
-  std::optional<std::string> requested_information(const CommandLine &command_line);
+  /// What --help, --version or --print-parameters prints, or nothing for other arguments, also bad
+  /// ones.
+  std::optional<std::string> requested_information(const std::vector<std::string> &arguments);
 } // namespace mlqs::detail

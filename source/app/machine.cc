@@ -151,6 +151,21 @@ namespace mlqs::detail
                                        : std::max(available_cores() / n_sharing, 1U);
   }
 
+  std::string binding_note(unsigned int n_threads, const Ranks &ranks)
+  {
+    const long n_here = ranks_on_this_machine(ranks), n_cores = sysconf(_SC_NPROCESSORS_ONLN);
+    cpu_set_t mask{};
+    const long n_bound =
+        sched_getaffinity(0, sizeof(mask), &mask) == 0 ? CPU_COUNT(&mask) : n_cores;
+    if (ranks.size() == 1 || n_bound >= n_cores ||
+        (n_bound >= n_threads && n_bound * n_here >= n_cores))
+      return "";
+    return "This rank is bound to " + std::to_string(n_bound) + " of the machine's " +
+           std::to_string(n_cores) + " cores" +
+           (n_bound < n_threads ? ", for " + std::to_string(n_threads) + " threads" : "") +
+           ". For more, use mpirun --bind-to none or --map-by slot:PE=N, or srun --cpus-per-task=N";
+  }
+
   std::size_t peak_memory_bytes()
   {
     // getrusage() would count the peak of the process that started this one.

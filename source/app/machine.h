@@ -32,6 +32,10 @@ namespace mlqs::detail
   /// available cores. Collective.
   unsigned int default_thread_count(const Ranks &ranks);
 
+  /// A line for the log if the launcher's binding makes this rank's threads share cores, or leaves
+  /// cores idle. Else empty. Collective.
+  std::string binding_note(unsigned int n_threads, const Ranks &ranks);
+
   /// The largest resident size of this process so far.
   std::size_t peak_memory_bytes();
 } // namespace mlqs::detail

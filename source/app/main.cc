@@ -60,16 +60,18 @@ int main(int argc, char **argv)
   const Ranks *ranks = &Ranks::alone();
   try
   {
-    if (was_launched_by_mpi())
+    const std::vector<std::string> arguments(argv + 1, argv + argc);
+    const Launch launch = find_launch();
+    if (const std::optional<std::string> text = requested_information(arguments))
+      return std::cout << (launch.is_first ? *text : "") << std::flush ? success : system_failure;
+
+    if (launch.is_parallel())
     {
       end_silently_on_signals();
-      ranks = &start_mpi();
+      ranks = &join_ranks(launch);
     }
     const bool is_first = ranks->rank() == 0;
-    const CommandLine command_line = parse_command_line({argv + 1, argv + argc});
-    if (const std::optional<std::string> text = requested_information(command_line))
-      return std::cout << (is_first ? *text : "") << std::flush ? success : system_failure;
-
+    const CommandLine command_line = parse_command_line(arguments);
     const Input input = read_input(command_line, *ranks);
     ranks = input.ranks;
     return is_first || ranks->size() > 1 ? run(command_line, input, clock) : success;

@@ -2,6 +2,9 @@
 
 #include <mlqs/factor/settings.h>
 
+#include "adapters/mpi_ranks.h"
+#include "base/failures.h"
+
 #include <deal.II/base/multithread_info.h>
 
 #include <dlfcn.h>
@@ -12,6 +15,20 @@ namespace mlqs::detail
   {
     return "mlqs " MLQS_VERSION " (deal.II " DEAL_II_PACKAGE_VERSION ", kernel " +
            to_string(InstructionSet::automatic) + ")";
+  }
+
+  const Ranks &join_ranks(const Launch &launch)
+  {
+    const Ranks &ranks = start_mpi();
+    if (launch.has_count && ranks.size() == 1)
+      throw SystemFailure(
+          "a launcher has started several processes (" + launch.evidence + "), but " +
+          (&ranks == &Ranks::alone()
+               ? "this deal.II lacks MPI or Trilinos's Epetra. Run mlqs without a launcher"
+               : "MPI finds this one alone. Use the mpirun of the MPI that deal.II was built with, "
+                 "or srun --mpi=pmix") +
+          "; to run each process by itself, unset that variable");
+    return ranks;
   }
 
   void limit_threads(unsigned int n_threads)

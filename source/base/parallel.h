@@ -7,8 +7,12 @@
 /// Compiles a loop for each width of SIMD, and picks one when the program starts. The function
 /// must be neither a template nor inline; what it calls is inlined into each copy.
 #if defined(__x86_64__) && defined(__GNUC__) && !defined(__clang__) && !defined(__AVX2__)
+#if __GNUC__ >= 12
 #define MLQS_SIMD_CLONES                                                                           \
   [[gnu::target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default"), gnu::flatten]]
+#else // GCC 11 has no dispatcher for the levels of x86-64.
+#define MLQS_SIMD_CLONES [[gnu::target_clones("avx512f", "fma", "default"), gnu::flatten]]
+#endif
 #else
 #define MLQS_SIMD_CLONES
 #endif

@@ -7,6 +7,7 @@
 #include <fcntl.h>
 #include <sys/file.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include <array>
@@ -28,7 +29,9 @@ namespace mlqs::detail
       const int folder = openat(directory, DirectoryClaim::staging_folder,
                                 O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
       alignas(dirent64) std::array<char, 4096> entries;
-      for (ssize_t size = 0; (size = getdents64(folder, entries.data(), entries.size())) > 0;)
+      // glibc has a function for this call only from 2.30 on.
+      for (ssize_t size = 0;
+           (size = syscall(SYS_getdents64, folder, entries.data(), entries.size())) > 0;)
         for (ssize_t at = 0; at < size;)
         {
           const auto *entry = reinterpret_cast<const dirent64 *>(&entries[at]);

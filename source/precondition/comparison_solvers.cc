@@ -1,6 +1,7 @@
 #include "precondition/comparison_solvers.h"
 
 #include <mlqs/exceptions.h>
+#include <mlqs/precondition/dealii_features.h>
 
 #include "adapters/mpi_ranks.h"
 #include "adapters/sparse_copy.h"
@@ -23,15 +24,19 @@ namespace mlqs::detail
     /// Neither library's wrapper tells its memory, so the growth of the heap stands for it.
     std::size_t heap_in_use()
     {
-#ifdef __GLIBC__
+#if defined(__GLIBC__) && __GLIBC_MINOR__ >= 33
       const auto heap = mallinfo2();
       return heap.uordblks + heap.hblkhd;
+#elif defined(__GLIBC__)
+      const auto heap = mallinfo(); // Its counts wrap at 4 GB.
+      return std::size_t{static_cast<unsigned int>(heap.uordblks)} +
+             static_cast<unsigned int>(heap.hblkhd);
 #else
       return 0;
 #endif
     }
 
-    std::size_t heap_growth_since(std::size_t before)
+    [[maybe_unused]] std::size_t heap_growth_since(std::size_t before)
     {
       return std::max(heap_in_use(), before) - before;
     }
@@ -52,7 +57,7 @@ namespace mlqs::detail
 
   ApproximateInverse algebraic_multigrid([[maybe_unused]] const SharedMatrix &matrix)
   {
-#ifdef DEAL_II_WITH_TRILINOS
+#ifdef MLQS_WITH_EPETRA
     start_mpi();
     using Multigrid = dealii::TrilinosWrappers::PreconditionAMG;
     Multigrid::AdditionalData data;
@@ -69,12 +74,14 @@ namespace mlqs::detail
     const LinearMap cycle = as_map(multigrid, matrix->grid.n_nodes());
     return {cycle, matrix->symmetric ? cycle : LinearMap(), 0, bytes};
 #else
-    throw InvalidArgument("'Preconditioner = amg' needs a deal.II that was built with Trilinos.");
+    throw InvalidArgument(
+        "'Preconditioner = amg' needs a deal.II that was built with Trilinos and its Epetra.");
 #endif
   }
 
-  ApproximateInverse sparse_direct(const BalancedOperator &system)
+  ApproximateInverse sparse_direct([[maybe_unused]] const BalancedOperator &system)
   {
+#ifdef DEAL_II_WITH_UMFPACK
     const SparseCopy assembled(system);
     const std::size_t before = heap_in_use();
     const auto factor = std::make_shared<dealii::SparseDirectUMFPACK>();
@@ -91,5 +98,9 @@ namespace mlqs::detail
     }
     const std::size_t bytes = heap_growth_since(before);
     return {as_map(factor, system.size()), {}, 0, bytes};
+#else
+    throw InvalidArgument("This solve needs UMFPACK, by choice or as the last resort of "
+                          "'Preconditioner = auto', but deal.II was built without it.");
+#endif
   }
 } // namespace mlqs::detail

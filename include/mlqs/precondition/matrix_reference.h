@@ -1,20 +1,23 @@
 #pragma once
 
 #include <mlqs/factor/stencil_matrix.h>
+#include <mlqs/precondition/dealii_features.h>
 #include <mlqs/precondition/renumbered_grid.h>
 
-#include <deal.II/base/config.h>
-
+#include <array>
+#include <functional>
 #include <memory>
 #include <string>
 
 DEAL_II_NAMESPACE_OPEN
 template <typename Number>
 class SparseMatrix;
+#ifdef MLQS_WITH_EPETRA
 namespace TrilinosWrappers
 {
   class SparseMatrix;
 }
+#endif
 DEAL_II_NAMESPACE_CLOSE
 
 namespace mlqs::detail
@@ -29,7 +32,7 @@ namespace mlqs::detail
   public:
     MatrixReference(const ::dealii::SparseMatrix<double> &matrix);
     MatrixReference(const ::dealii::SparseMatrix<float> &matrix);
-#ifdef DEAL_II_WITH_TRILINOS
+#ifdef MLQS_WITH_EPETRA
     MatrixReference(const ::dealii::TrilinosWrappers::SparseMatrix &matrix);
 #endif
 

@@ -2,6 +2,7 @@
 // decides what to run.
 #include <mlqs/factor/settings.h>
 
+#include "adapters/launcher.h"
 #include "adapters/mpi_ranks.h"
 #include "control/solver_hooks.h"
 #include "input/case_reader.h"
@@ -127,7 +128,7 @@ try
 {
   if (argc != 1 && argc != 3)
     throw std::invalid_argument("usage: solver_bench [CASE.prm REQUEST]");
-  const Ranks &ranks = was_launched_by_mpi() ? start_mpi() : Ranks::alone();
+  const Ranks &ranks = find_launch().is_parallel() ? start_mpi() : Ranks::alone();
   const Json reply = argc == 1 ? versions() : measure(argv[1], Json::parse(argv[2]), ranks);
   if (ranks.rank() == 0)
     std::cout << '\n' << reply << std::endl;

@@ -2,6 +2,9 @@
 
 #include "unit/app/fixture.h"
 
+#include <sched.h>
+#include <unistd.h>
+
 namespace
 {
   using namespace mlqs::testing;
@@ -65,6 +68,34 @@ namespace
 
     const std::vector<std::string> in_3d{"Dimension = 3", "Mesh/Cells = 6, 5, 8"};
   };
+
+  TEST_F(OnRanks, TheLauncherOfAnotherMpiIsNamed)
+  {
+    EXPECT_TRUE(ends_with_status(
+        shell("PMI_SIZE=2 PMI_RANK=0 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self \"$MLQS\" case.prm"), 1,
+        {"PMI_SIZE=2", "alone", "mpirun"}));
+    EXPECT_EQ(list(""), Names{"case.prm"});
+  }
+
+  TEST_F(OnRanks, AShellOfSlurmIsNoLaunch)
+  {
+    const std::string step = "SLURM_JOB_ID=7 SLURM_JOBID=7 SLURM_STEP_ID=0 SLURM_STEPID=0 "
+                             "SLURM_NODELIST=localhost SLURM_PROCID=0 SLURM_STEP_NUM_TASKS=4 ";
+    EXPECT_EQ(shell(step + "\"$MLQS\" --version").out, run({"--version"}).out);
+    EXPECT_TRUE(ends_with_status(
+        shell(step + "SLURM_PTY_PORT=1 \"$MLQS\" case.prm --set Solver/Preconditioner=amg"), 0));
+  }
+
+  TEST_F(OnRanks, TheLogTellsOfThreadsThatShareACore)
+  {
+    if (sysconf(_SC_NPROCESSORS_ONLN) == 1)
+      GTEST_SKIP() << "needs two cores";
+    const std::string unbound = command(2, in_3d) + " --threads 2";
+    std::string bound = unbound;
+    bound.insert(bound.find("\"$MLQS"), "taskset -c " + std::to_string(sched_getcpu()) + " ");
+    EXPECT_TRUE(mentions(shell(bound).out, {"bound to 1 of", "for 2 threads", "--bind-to none"}));
+    EXPECT_EQ(count_of("bound to 1 of", shell(unbound).out), 0);
+  }
 
   TEST_F(OnRanks, ASteadyCaseIn3DHasOneSolution)
   {

@@ -8,6 +8,7 @@
 #include <deal.II/fe/fe_values.h>
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/tria.h>
+#include <deal.II/grid/tria_description.h>
 #include <deal.II/lac/affine_constraints.h>
 #include <deal.II/lac/block_vector.h>
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
@@ -324,7 +325,7 @@ namespace
     expect_refusal<mlqs::StructureMismatch>(initialize, "renumber_lexicographically");
   }
 
-#ifdef DEAL_II_WITH_TRILINOS
+#ifdef MLQS_WITH_EPETRA
   TEST(PreconditionQuasiseparable, TakesTrilinosMatricesAndVectors)
   {
     // One process needs neither Open MPI's daemon nor a network.
