@@ -32,6 +32,25 @@ end
 """
 TARGET = "Objective/Desired state = x * y^2"
 SINGLE_PRECISION = 2e-7
+MPIRUN = ("mpirun --allow-run-as-root --oversubscribe --bind-to none --mca pml ob1 "
+          "--mca btl self,vader --mca mpi_yield_when_idle 1 -n")
+FACES = {"tetra": [[0, 1, 2], [0, 1, 3], [0, 2, 3], [1, 2, 3]],
+         "pyramid": [[0, 1, 2, 3], [0, 1, 4], [1, 2, 4], [2, 3, 4], [3, 0, 4]],
+         "hexahedron": [[0, 1, 2, 3], [4, 5, 6, 7], [0, 1, 5, 4], [1, 2, 6, 5], [2, 3, 7, 6],
+                        [3, 0, 4, 7]]}
+
+
+def surface_area(grid: Any) -> float:
+    """As VTK finds it: of the faces that no other cell has, without those of ghost cells."""
+    faces: dict[frozenset[int], Any] = {}
+    for k, block in enumerate(grid.cells):
+        ghosts = grid.cell_data["vtkGhostType"][k] if grid.cell_data else [0] * len(block.data)
+        for cell, is_ghost in zip(block.data, ghosts):
+            for corners in FACES[block.type]:
+                key = frozenset(cell[corners])
+                faces[key] = None if key in faces or is_ghost else grid.points[cell[corners]]
+    return sum(float(np.linalg.norm(np.cross(p[2] - p[0], p[-1] - p[1]))) / 2
+               for p in faces.values() if p is not None)
 
 
 class Viewing(unittest.TestCase):
@@ -40,10 +59,12 @@ class Viewing(unittest.TestCase):
         self.addCleanup(scratch.cleanup)
         self.directory = Path(scratch.name)
 
-    def solve(self, *settings: str, threads: str = "1") -> None:
+    def solve(self, *settings: str, threads: str = "1", ranks: int = 1) -> None:
         options = [word for setting in settings for word in ("--set", setting)]
-        subprocess.run([os.environ["MLQS_PROGRAM"], "-", "--quiet", "--output", self.directory,
-                        "--threads", threads, *options], input=CASE, text=True, check=True)
+        launcher = [*MPIRUN.split(), str(ranks)] if ranks > 1 else []
+        subprocess.run([*launcher, os.environ["MLQS_PROGRAM"], "-", "--quiet", "--output",
+                        self.directory, "--threads", threads, *options],
+                       input=CASE, text=True, check=True)
 
     def plot(self, *options: str) -> subprocess.CompletedProcess[str]:
         return subprocess.run([sys.executable, PLOT, self.directory, *options], text=True,
@@ -143,8 +164,24 @@ class Viewing(unittest.TestCase):
                    "Mesh/Domain = x + y + z < 2.1", "Equation/Source = 0",
                    "Boundary/Value = x + 2*y - z")
         grid = meshio.read(self.directory / "solution.vtu")
-        self.assertEqual(set(grid.cells_dict), {"hexahedron", "tetra"})
+        self.assertEqual(set(grid.cells_dict), {"hexahedron", "tetra", "pyramid"})
         np.testing.assert_allclose(grid.point_data["u"], grid.points @ [1, 2, -1], atol=1e-3)
+        self.assertEqual(self.drawn_panels(), [[True, True], [True, True]])
+
+    def test_three_dimensions_have_no_inner_surfaces(self) -> None:
+        sheared = 2 + 4 * np.sqrt(1.25)
+        for shape, mapping, area in [("x + y + z < 2.1", "", 6 - (3 - 3**0.5) * 0.9**2 / 2),
+                                     ("z < 0.45", "", 2 + 4 * 0.45),
+                                     ("1", "x + z/2; y + z/2; z", sheared)]:
+            for ranks in [1, 3]:
+                self.solve("Problem = forward", "Dimension = 3", f"Mesh/Mapping = {mapping}",
+                           "Mesh/Cells = 6, 7, 4", f"Mesh/Domain = {shape}", "Equation/Source = 0",
+                           "Boundary/Value = x + 2*y - z", ranks=ranks)
+                pieces = [meshio.read(file) for file in self.directory.glob("*.vtu")]
+                self.assertAlmostEqual(sum(map(surface_area, pieces)), area, delta=1e-3)
+                for grid in pieces:
+                    np.testing.assert_allclose(grid.point_data["u"], grid.points @ [1, 2, -1],
+                                               atol=1e-3)
         self.assertEqual(self.drawn_panels(), [[True, True], [True, True]])
 
     def test_time(self) -> None:

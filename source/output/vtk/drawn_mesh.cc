@@ -41,6 +41,7 @@ namespace mlqs::detail
         : mesh(mesh)
         , domain(problem.mesh.domain)
         , has_inner_centre(mesh.n_box_cells())
+        , is_clipped(mesh.nodes.size())
     {
       for_each_part({0, mesh.n_cells(1) * mesh.n_cells(2)}, problem.solver.n_threads,
                     [this](Range rows) { test_centres(rows); });
@@ -52,6 +53,8 @@ namespace mlqs::detail
               clip_cell(node);
             else if (has_values(node) && has_inner_centre[cell] != 0)
               mesh.whole_cells.push_back(node);
+      if (mesh.dimension == 3)
+        split_neighbours_of_cut_cells();
       number_points();
     }
 
@@ -144,6 +147,7 @@ namespace mlqs::detail
       if (std::count(inside.begin(), inside.end(), true) == mesh.n_corners())
         return mesh.whole_cells.push_back(cell);
 
+      const std::size_t n_before = mesh.n_simplices();
       std::array<unsigned int, 3> path{1, 2, 4};
       do
       {
@@ -153,6 +157,54 @@ namespace mlqs::detail
         if (!inner.empty())
           add_paths(cell, inner, outer, 0, 0, {});
       } while (std::next_permutation(path.begin(), path.begin() + mesh.dimension));
+      if (mesh.n_simplices() > n_before)
+        is_clipped[cell] = true;
+    }
+
+    /// A viewer takes a quadrilateral that meets two triangles for a surface.
+    void split_neighbours_of_cut_cells()
+    {
+      std::vector<std::size_t> still_whole;
+      for (const std::size_t cell : mesh.whole_cells)
+      {
+        // No cell starts at the last node of a line, so an offset that wraps around finds none.
+        std::array<bool, 6> meets_triangles{};
+        for (std::size_t d = 0; d < 3; ++d)
+        {
+          const std::size_t stride = mesh.corner_offsets[1U << d];
+          meets_triangles[2 * d] = cell >= stride && is_clipped[cell - stride];
+          meets_triangles[2 * d + 1] = is_clipped[cell + stride];
+        }
+        if (meets_triangles == std::array<bool, 6>{})
+          still_whole.push_back(cell);
+        else
+          split_at_centre(cell, meets_triangles);
+      }
+      mesh.whole_cells = std::move(still_whole);
+    }
+
+    /// Each face carries a pyramid, or two tetrahedra with the diagonal that clip_cell() takes.
+    void split_at_centre(std::size_t cell, const std::array<bool, 6> &meets_triangles)
+    {
+      const std::size_t centre = mesh.nodes.size() + mesh.cut_points.size();
+      mesh.cut_points.push_back({cell, {0.5, 0.5, 0.5}, cell});
+      for (unsigned int face = 0; face < meets_triangles.size(); ++face)
+      {
+        const auto stride = [&](unsigned int turn)
+        { return mesh.corner_offsets[1U << (face / 2 + turn) % 3]; };
+        const std::size_t low = cell + face % 2 * stride(0), high = low + stride(1) + stride(2);
+        std::size_t left = low + stride(1), right = low + stride(2);
+        if (meets_triangles[face])
+        {
+          add_simplex(cell, {low, left, high, centre});
+          add_simplex(cell, {low, right, high, centre});
+          continue;
+        }
+        if (volume_of({low, left, high, centre}) < 0)
+          std::swap(left, right);
+        mesh.pyramids.insert(mesh.pyramids.end(), {low, left, high, right, centre});
+        mesh.cells_of_pyramids.push_back(cell);
+      }
     }
 
     /// The clipped simplex has a corner for each pair (i, j): inner corner i itself for j = 0, else
@@ -168,31 +220,38 @@ namespace mlqs::detail
       points[i + j] =
           j == 0 ? cell + mesh.corner_offsets[inner[i]] : crossing(cell, inner[i], outer[j - 1]);
       if (i + j == mesh.dimension)
-        add_simplex(points);
+        add_simplex(cell, points);
       if (i + 1 < inner.size())
         add_paths(cell, inner, outer, i + 1, j, points);
       if (j < outer.size())
         add_paths(cell, inner, outer, i, j + 1, points);
     }
 
-    void add_simplex(std::array<std::size_t, 4> points)
+    double volume_of(const std::array<std::size_t, 4> &points) const
     {
       std::array<Coordinates, 4> positions{};
       for (unsigned int k = 0; k <= mesh.dimension; ++k)
       {
         if (std::count(points.begin(), points.begin() + k, points[k]) > 0)
-          return;
+          return 0;
         const CutPoint *cut = points[k] < mesh.nodes.size()
                                   ? nullptr
                                   : &mesh.cut_points[points[k] - mesh.nodes.size()];
         positions[k] = cut ? mesh.position(cut->cell, cut->unit) : mesh.nodes.point(points[k]);
       }
-      const double volume = signed_volume(positions, mesh.dimension);
+      return signed_volume(positions, mesh.dimension);
+    }
+
+    void add_simplex(std::size_t cell, std::array<std::size_t, 4> points)
+    {
+      const double volume = volume_of(points);
+      if (volume == 0)
+        return;
       if (volume < 0)
         std::swap(points[0], points[1]);
-      if (volume != 0)
-        mesh.simplices.insert(mesh.simplices.end(), points.begin(),
-                              points.begin() + mesh.dimension + 1);
+      mesh.simplices.insert(mesh.simplices.end(), points.begin(),
+                            points.begin() + mesh.dimension + 1);
+      mesh.cells_of_simplices.push_back(cell);
     }
 
     void number_points()
@@ -202,8 +261,9 @@ namespace mlqs::detail
       for (const std::size_t cell : mesh.whole_cells)
         for (unsigned int k = 0; k < mesh.n_corners(); ++k)
           is_used[cell + mesh.corner_offsets[k]] = true;
-      for (const std::size_t point : mesh.simplices)
-        is_used[point] = true;
+      for (const std::vector<std::size_t> *points : {&mesh.simplices, &mesh.pyramids})
+        for (const std::size_t point : *points)
+          is_used[point] = true;
 
       std::vector<CutPoint> kept_cuts;
       mesh.point_of_node.resize(is_used.size());
@@ -216,13 +276,16 @@ namespace mlqs::detail
           kept_cuts.push_back(mesh.cut_points[i - n_nodes]);
       }
       mesh.cut_points = std::move(kept_cuts);
-      for (std::size_t &point : mesh.simplices)
-        point = mesh.point_of_node[point];
+      for (std::vector<std::size_t> *points : {&mesh.simplices, &mesh.pyramids})
+        for (std::size_t &point : *points)
+          point = mesh.point_of_node[point];
     }
 
     DrawnMesh &mesh;
     const Formula &domain;
     std::vector<std::uint8_t> has_inner_centre;
+    /// By the lowest node of the cell.
+    std::vector<bool> is_clipped;
     std::map<std::pair<std::size_t, std::size_t>, std::size_t> crossings;
   };
 
@@ -259,6 +322,15 @@ namespace mlqs::detail
   {
     const std::size_t row = cell / n_cells(0);
     return cell % n_cells(0) + nodes.axes[0].size() * (row + row / n_cells(1));
+  }
+
+  std::size_t DrawnMesh::origin_of(std::size_t cell) const
+  {
+    if (cell < n_whole_cells())
+      return is_cut ? whole_cells[cell] : first_node(cell);
+    cell -= n_whole_cells();
+    return cell < n_simplices() ? cells_of_simplices[cell]
+                                : cells_of_pyramids[cell - n_simplices()];
   }
 
   double DrawnMesh::shape_value(unsigned int corner, const Coordinates &unit) const

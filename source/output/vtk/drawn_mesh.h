@@ -9,15 +9,16 @@ namespace mlqs::detail
 {
   /**
    * This rank's cells as a viewer shows them. Where Mesh/Domain cuts a cell, triangles or
-   * tetrahedra fill the part that is left, and nothing stands outside.
+   * tetrahedra fill the part that is left, and nothing stands outside. In three dimensions, a whole
+   * cell beside a cut one is split at its centre, so that their faces match.
    *
-   * The points are the nodes that are kept, in their order, and then those on the cut. The cells
-   * are the whole ones, and then the simplices.
+   * The points are the nodes that are kept, in their order, and then the others. The cells
+   * are the whole ones, the simplices, and the pyramids.
    */
   class DrawnMesh
   {
   public:
-    /// A point on the cut, in the cell whose lowest corner is the node `cell`.
+    /// A point on the cut or at a centre, in the cell whose lowest corner is the node `cell`.
     struct CutPoint
     {
       std::size_t cell;
@@ -34,10 +35,15 @@ namespace mlqs::detail
     std::size_t n_points() const { return n_kept_nodes() + cut_points.size(); }
     std::size_t n_whole_cells() const { return is_cut ? whole_cells.size() : n_box_cells(); }
     std::size_t n_simplices() const { return simplices.size() / (dimension + 1); }
+    std::size_t n_pyramids() const { return pyramids.size() / 5; }
+    std::size_t n_drawn_cells() const { return n_whole_cells() + n_simplices() + n_pyramids(); }
     unsigned int n_corners() const { return 1U << dimension; }
 
     std::size_t node_of(std::size_t point) const { return is_cut ? kept_nodes[point] : point; }
     Coordinates position(std::size_t point) const;
+
+    /// The lowest node of the mesh's cell that a drawn cell lies in.
+    std::size_t origin_of(std::size_t cell) const;
 
     /// The value of a field at a point on the cut.
     double interpolate(const std::vector<double> &field, const CutPoint &point) const;
@@ -54,6 +60,8 @@ namespace mlqs::detail
     std::vector<CutPoint> cut_points;
     /// The points of each simplex, with positive volume.
     std::vector<std::size_t> simplices;
+    /// The same for each pyramid, with the apex last.
+    std::vector<std::size_t> pyramids;
 
   private:
     class Cutter;
@@ -74,6 +82,8 @@ namespace mlqs::detail
     std::vector<std::size_t> point_of_node;
     /// By their lowest nodes.
     std::vector<std::size_t> whole_cells;
+    std::vector<std::size_t> cells_of_simplices;
+    std::vector<std::size_t> cells_of_pyramids;
   };
 
   template <typename Index>

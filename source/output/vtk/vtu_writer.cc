@@ -75,9 +75,18 @@ namespace mlqs::detail
   VtuWriter::VtuWriter(const Case &problem, const Nodes &nodes, const Ranks &ranks)
       : problem(problem)
       , ranks(ranks)
-      , mesh(problem, nodes)
+      , ghosts(nodes, ranks)
+      , mesh(problem, ghosts.nodes())
       , has_double_points(ranks.any(has_cells() && mesh.needs_double_precision()))
   {
+  }
+
+  bool VtuWriter::has_cells() const
+  {
+    for (std::size_t cell = 0; cell < mesh.n_drawn_cells(); ++cell)
+      if (!ghosts.is_ghost(mesh.origin_of(cell)))
+        return true;
+    return false;
   }
 
   std::vector<VtuWriter::Array> VtuWriter::arrays_of(const NodalFields &fields) const
@@ -104,14 +113,17 @@ namespace mlqs::detail
     for (std::size_t k = 0; k < all.size(); ++k)
       if (largest[k] >= 0)
         arrays.push_back({all[k].name, all[k].values,
-                          largest[k] > 1e38 || (largest[k] > 0 && largest[k] < 1e-30)});
+                          largest[k] > 1e38 || (largest[k] > 0 && largest[k] < 1e-30),
+                          ghosts.fetch(*all[k].values)});
     return arrays;
   }
 
   template <typename Number>
   void VtuWriter::write_field(std::ostream &out, const Array &array, double time) const
   {
-    const std::vector<double> &values = *array.values;
+    const std::vector<double> extended =
+        ranks.size() > 1 ? array.ghosts.around(*array.values) : std::vector<double>();
+    const std::vector<double> &values = ranks.size() > 1 ? extended : *array.values;
     const std::size_t n_nodes = mesh.n_kept_nodes();
     // The target need not be given outside the shape, and the active set is a code.
     const bool is_target = array.name == "desired_state", is_code = array.name == "active_set";
@@ -147,8 +159,10 @@ namespace mlqs::detail
   void VtuWriter::write_cells(std::ostream &out) const
   {
     const unsigned int n_threads = problem.solver.n_threads;
-    const std::size_t n_whole = mesh.n_whole_cells(), n_cells = n_whole + mesh.n_simplices();
+    const std::size_t n_whole = mesh.n_whole_cells(), n_cells = mesh.n_drawn_cells();
+    const std::size_t first_pyramid = n_whole + mesh.n_simplices();
     const std::size_t n_corners = mesh.n_corners(), n_whole_entries = n_whole * n_corners;
+    const std::size_t before_pyramids = n_whole_entries + mesh.simplices.size();
 
     // A block holds a power of two of entries, so it starts and ends with a whole cell.
     const auto list_points = [&](Range entries, void *memory)
@@ -157,23 +171,31 @@ namespace mlqs::detail
       mesh.list_corners({entries.begin / n_corners, std::min(entries.end / n_corners, n_whole)},
                         points);
       for (std::size_t k = std::max(entries.begin, n_whole_entries); k < entries.end; ++k)
-        points[k - entries.begin] = static_cast<Index>(mesh.simplices[k - n_whole_entries]);
+        points[k - entries.begin] =
+            static_cast<Index>(k < before_pyramids ? mesh.simplices[k - n_whole_entries]
+                                                   : mesh.pyramids[k - before_pyramids]);
     };
-    write_array<Index>(out, "connectivity", n_whole_entries + mesh.simplices.size(), n_threads,
+    write_array<Index>(out, "connectivity", before_pyramids + mesh.pyramids.size(), n_threads,
                        list_points);
 
     const auto end_of = [&](std::size_t cell)
     {
+      if (cell >= first_pyramid)
+        return before_pyramids + 5 * (cell + 1 - first_pyramid);
       return cell < n_whole ? (cell + 1) * n_corners
                             : n_whole_entries + (cell + 1 - n_whole) * (mesh.dimension + 1);
     };
     write_each<Index>(out, "offsets", n_cells, n_threads, end_of);
 
-    constexpr std::uint8_t triangle = 5, quadrilateral = 9, tetrahedron = 10, hexahedron = 12;
+    constexpr std::uint8_t triangle = 5, quadrilateral = 9, tetrahedron = 10, hexahedron = 12,
+                           pyramid = 14;
     const std::uint8_t whole = mesh.dimension == 2 ? quadrilateral : hexahedron;
     const std::uint8_t simplex = mesh.dimension == 2 ? triangle : tetrahedron;
-    write_each<std::uint8_t>(out, "types", n_cells, n_threads,
-                             [=](std::size_t cell) { return cell < n_whole ? whole : simplex; });
+    write_each<std::uint8_t>(
+        out, "types", n_cells, n_threads,
+        [=](std::size_t cell) {
+          return cell < n_whole ? whole : cell < first_pyramid ? simplex : pyramid;
+        });
   }
 
   void VtuWriter::write_mesh(std::ostream &out) const
@@ -184,19 +206,26 @@ namespace mlqs::detail
     else
       write_points<float>(out);
     out << "</Points>\n<Cells>\n";
-    if (mesh.n_whole_cells() * mesh.n_corners() + mesh.simplices.size() >
+    if (mesh.n_whole_cells() * mesh.n_corners() + mesh.simplices.size() + mesh.pyramids.size() >
         std::size_t{std::numeric_limits<std::int32_t>::max()})
       write_cells<std::int64_t>(out);
     else
       write_cells<std::int32_t>(out);
     out << "</Cells>\n";
+    if (ranks.size() == 1)
+      return;
+    out << "<CellData>\n";
+    write_each<std::uint8_t>(out, "vtkGhostType", mesh.n_drawn_cells(), problem.solver.n_threads,
+                             [this](std::size_t cell)
+                             { return ghosts.is_ghost(mesh.origin_of(cell)); });
+    out << "</CellData>\n";
   }
 
   void VtuWriter::write(std::ostream &out, const std::vector<Array> &arrays, double time)
   {
     out << file_head("UnstructuredGrid") << "<UnstructuredGrid>\n<Piece NumberOfPoints=\""
         << std::to_string(mesh.n_points()) << "\" NumberOfCells=\""
-        << std::to_string(mesh.n_whole_cells() + mesh.n_simplices()) << "\">\n";
+        << std::to_string(mesh.n_drawn_cells()) << "\">\n";
     if (!problem.time && problem.objective.betas.size() == 1)
       write_mesh(out);
     else if (mesh_text.empty())
@@ -218,8 +247,12 @@ namespace mlqs::detail
   std::string VtuWriter::record_text(const std::vector<Array> &arrays,
                                      const std::vector<std::string> &pieces) const
   {
-    std::string text = file_head("PUnstructuredGrid") +
-                       "<PUnstructuredGrid GhostLevel=\"0\">\n<PPointData Scalars=\"u\">\n";
+    std::string text =
+        file_head("PUnstructuredGrid") +
+        (ranks.size() == 1 ? "<PUnstructuredGrid GhostLevel=\"0\">\n"
+                           : "<PUnstructuredGrid GhostLevel=\"1\">\n<PCellData>\n<PDataArray" +
+                                 attributes("UInt8", "vtkGhostType") + "/>\n</PCellData>\n") +
+        "<PPointData Scalars=\"u\">\n";
     for (const Array &array : arrays)
       text += "<PDataArray" + attributes(float_type(array.is_double), array.name) + "/>\n";
     text += "</PPointData>\n<PPoints>\n<PDataArray" +

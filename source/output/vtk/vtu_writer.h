@@ -2,6 +2,7 @@
 
 #include "base/ranks.h"
 #include "output/vtk/drawn_mesh.h"
+#include "output/vtk/ghost_layers.h"
 
 #include <iosfwd>
 
@@ -21,13 +22,14 @@ namespace mlqs::detail
       std::string name;
       const std::vector<double> *values;
       bool is_double;
+      GhostLayers::Planes ghosts = {};
     };
 
     /// The ranks share the mesh, and construct their writers together. Keeps all references.
     VtuWriter(const Case &problem, const Nodes &nodes, const Ranks &ranks);
 
     /// Whether this rank has a cell to draw, and so a piece to write.
-    bool has_cells() const { return mesh.n_points() > 0; }
+    bool has_cells() const;
 
     /// The fields that there are, in single precision where they fit into it. Collective.
     std::vector<Array> arrays_of(const NodalFields &fields) const;
@@ -49,6 +51,7 @@ namespace mlqs::detail
 
     const Case &problem;
     const Ranks &ranks;
+    const GhostLayers ghosts;
     const DrawnMesh mesh;
     const bool has_double_points;
     /// The same in every file, so it is kept where a run writes several.

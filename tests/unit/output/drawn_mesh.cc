@@ -53,6 +53,8 @@ namespace
     for (std::size_t k = 0; k < cut.size(); k += mesh.dimension + 1)
       volume += spanned(mesh, {cut[k], cut[k + 1], cut[k + 2], cut[k + mesh.dimension]}) /
                 (mesh.dimension == 2 ? 2 : 6);
+    for (auto p = mesh.pyramids.begin(); p != mesh.pyramids.end(); p += 5)
+      volume += spanned(mesh, {p[0], p[1], p[3], p[4]}) / 3;
     return volume;
   }
 
@@ -74,7 +76,8 @@ namespace
         {
           const Coordinates p = mesh.position(k);
           ASSERT_LT(std::hypot(p[0], p[1], p[2]), 0.8 + 1e-5);
-          if (k < mesh.n_kept_nodes())
+          if (k < mesh.n_kept_nodes() ||
+              mesh.cut_points[k - mesh.n_kept_nodes()].unit == Coordinates{0.5, 0.5, 0.5})
             continue;
           ASSERT_GT(std::hypot(p[0], p[1], p[2]), 0.8 - 1e-5);
           ASSERT_NEAR(mesh.interpolate(x, mesh.cut_points[k - mesh.n_kept_nodes()]), p[0], 1e-14);
