@@ -26,6 +26,7 @@ namespace mlqs::detail
           "the most threads to use (default: OMP_NUM_THREADS, else the cores)");
       add("quiet", "print only warnings and errors; log.txt stays complete");
       add("validate", "run every check short of solving, and write nothing");
+      add("convergence", "also solve on other meshes and time steps, and estimate the errors");
       add("print-parameters", text("FORMAT")->implicit_value("prm"),
           "print every entry with its default, as prm, json or markdown");
       add("version", "print the versions and the SIMD kernel in use");
@@ -108,6 +109,8 @@ namespace mlqs::detail
         result.threads = thread_count(value);
       else if (name == "quiet")
         result.quiet = true;
+      else if (name == "convergence")
+        result.convergence = true;
       else if (name == "print-parameters")
       {
         request(Action::print_parameters);
@@ -136,7 +139,7 @@ namespace mlqs::detail
         << "Solves an optimal control problem for an elliptic or parabolic equation, in 2D or "
            "3D.\n\n"
            "Usage: mlqs CASE.prm [--set \"Mesh/Cells = 256\"]... [--output DIR] [--threads N]\n"
-           "            [--quiet] [--validate]\n"
+           "            [--quiet] [--validate] [--convergence]\n"
            "       mlqs --help | --version | --print-parameters[=prm|json|markdown]\n\n"
            "With - for CASE.prm, the case is read from standard input.\n\n"
         << describe_options()

@@ -25,6 +25,7 @@ namespace mlqs::detail
     std::optional<std::string> output;
     std::optional<unsigned int> threads;
     bool quiet = false;
+    bool convergence = false;
     /// "prm", "json" or "markdown".
     std::string parameter_format;
   };

@@ -53,6 +53,7 @@ namespace mlqs::detail
           "Ranks",
           "This case runs on one rank of the " + std::to_string(all.size()) +
               ": ranks share only 3D cases, and in 2D the time steps of a control that is a field");
+    input.requested_assembly = input.problem.assembly;
     input.problem.assembly = choose_assembler(input.problem, input.ranks->size());
     input.problem.solver.n_threads =
         command_line.threads.value_or(default_thread_count(*input.ranks));

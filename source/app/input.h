@@ -11,6 +11,8 @@ namespace mlqs::detail
   {
     /// With its output directory and its number of threads decided.
     Case problem;
+    /// As the case has it, perhaps `automatic`.
+    Assembly requested_assembly = Assembly::automatic;
     RunDescription description;
     /// Those that solve the case: all, or each alone if it cannot be shared.
     const Ranks *ranks = nullptr;

@@ -1,4 +1,5 @@
 #include "adapters/mpi_ranks.h"
+#include "app/convergence_study.h"
 #include "app/exit_status.h"
 #include "app/input.h"
 #include "app/memory_estimate.h"
@@ -37,6 +38,8 @@ namespace
     Log log(command_line.quiet, ranks);
     report_case(log, input.problem, input.description, ranks.size());
     refuse_if_too_large(input.problem, input.description.estimated_bytes, ranks);
+    if (command_line.convergence)
+      check_study(input);
     limit_threads(input.problem.solver.n_threads);
     Results results(input.problem, input.description, log, clock, ranks);
 
@@ -45,10 +48,15 @@ namespace
       validate(input.problem, log, ranks);
       log.gather_warnings();
       log.note("The case is valid.");
+      return success;
     }
-    else
-      solve(input.problem, log, results, ranks);
-    return results.has_failed() ? not_converged : success;
+    solve(input.problem, log, results, ranks);
+    if (results.has_failed() || !command_line.convergence)
+      return results.has_failed() ? not_converged : success;
+
+    const ConvergenceStudy study = study_convergence(input, results.last_solution(), log);
+    results.end_study(study);
+    return study.failure.empty() ? success : not_converged;
   }
 } // namespace
 

@@ -64,14 +64,16 @@ namespace mlqs::detail
   void Log::warn(const std::string &line)
   {
     const std::lock_guard lock(mutex);
-    if (warnings.insert(line).second)
-      complain("mlqs: warning: " + line);
+    if (!known_warnings.insert(line).second)
+      return;
+    warnings_in_order.push_back(line);
+    complain("mlqs: warning: " + line);
   }
 
   void Log::gather_warnings()
   {
     std::string own;
-    for (const std::string &warning : warnings)
+    for (const std::string &warning : warnings_in_order)
       own += warning + '\0';
     for (const std::string &list : ranks.gather(own))
       for (std::size_t at = 0; at < list.size(); at = list.find('\0', at) + 1)

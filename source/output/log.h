@@ -36,6 +36,9 @@ namespace mlqs::detail
     /// Passes on the warnings that only other ranks have met. Collective.
     void gather_warnings();
 
+    /// In the order of their coming.
+    const std::vector<std::string> &warnings() const { return warnings_in_order; }
+
     const std::string &text() const { return transcript; }
 
   private:
@@ -46,7 +49,8 @@ namespace mlqs::detail
     const bool quiet;
     const bool has_terminal;
     std::string transcript;
-    std::set<std::string> warnings;
+    std::set<std::string> known_warnings;
+    std::vector<std::string> warnings_in_order;
     std::recursive_mutex mutex;
 
     std::string bar_phase;

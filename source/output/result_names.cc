@@ -49,8 +49,9 @@ namespace mlqs::detail
 
   bool is_result_name(const std::string &name)
   {
-    for (const char *fixed : {"summary.json", "parameters.prm", "log.txt", "solution.pvd",
-                              "sweep.csv", "history.csv", "plot.png", "animation.gif"})
+    for (const char *fixed :
+         {"summary.json", "parameters.prm", "log.txt", "solution.pvd", "sweep.csv", "history.csv",
+          "convergence.csv", "plot.png", "animation.gif"})
       if (name == fixed)
         return true;
     constexpr std::string_view stem = "solution";

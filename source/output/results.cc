@@ -94,8 +94,7 @@ namespace mlqs::detail
 
     static_cast<NodalFields &>(solution) = {};
     solves.push_back({std::move(solution), std::exchange(seconds, {})});
-    const auto peak =
-        static_cast<std::size_t>(ranks.largest(static_cast<double>(run.peak_memory_bytes())));
+    const std::size_t peak = largest_peak();
     if (is_finished())
       report_totals(log, solves, ranks.size(), peak);
     if (ranks.rank() == 0)
@@ -110,6 +109,24 @@ namespace mlqs::detail
     nothing.report.residual = NAN;
     nothing.report.diagnosis = singularity.what();
     end_solve({}, nothing);
+  }
+
+  void Results::end_study(const ConvergenceStudy &study)
+  {
+    report_study(log, study);
+    const std::size_t peak = largest_peak();
+    if (ranks.rank() == 0)
+    {
+      if (study.failure.empty())
+        directory.stage("convergence.csv", convergence_table_text(study));
+      stage_log_and_summary(peak);
+    }
+    directory.publish();
+  }
+
+  std::size_t Results::largest_peak() const
+  {
+    return static_cast<std::size_t>(ranks.largest(static_cast<double>(run.peak_memory_bytes())));
   }
 
   bool Results::is_finished() const
@@ -131,7 +148,14 @@ namespace mlqs::detail
     }
     if (solves.size() == 1)
       directory.stage("parameters.prm", run.effective_parameters);
+    stage_log_and_summary(peak_memory_bytes);
+  }
+
+  void Results::stage_log_and_summary(std::size_t peak_memory_bytes)
+  {
     directory.stage("log.txt", log.text());
-    directory.stage("summary.json", summary_text(problem, solves, ranks.size(), peak_memory_bytes));
+    directory.stage(
+        "summary.json", [&](std::ostream &out)
+        { write_summary(out, problem, solves, log.warnings(), ranks.size(), peak_memory_bytes); });
   }
 } // namespace mlqs::detail

@@ -3,6 +3,7 @@
 #include <mlqs/exceptions.h>
 
 #include "base/stopwatch.h"
+#include "output/convergence_table.h"
 #include "output/field_files.h"
 #include "output/report.h"
 
@@ -34,6 +35,12 @@ namespace mlqs::detail
     /// Ends the solve for a problem that has turned out singular.
     void end_solve(const Error &singularity);
 
+    /// Reports and publishes a study that follows the solves.
+    void end_study(const ConvergenceStudy &study);
+
+    /// Without its fields.
+    const Solution &last_solution() const { return solves.back().solution; }
+
     /// All values of beta are solved for, or one has failed.
     bool is_finished() const;
     bool has_failed() const { return !solves.empty() && !solves.back().solution.report.converged; }
@@ -42,6 +49,8 @@ namespace mlqs::detail
     double next_beta() const { return problem.objective.betas[solves.size()]; }
     void refuse_to_replace_input() const;
     void stage_records(std::size_t peak_memory_bytes);
+    void stage_log_and_summary(std::size_t peak_memory_bytes);
+    std::size_t largest_peak() const;
 
     /// Adds the time since the last call to the total of this solve, and returns it.
     double lap();

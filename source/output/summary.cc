@@ -2,6 +2,8 @@
 
 #include <nlohmann/json.hpp>
 
+#include <ostream>
+
 namespace mlqs::detail
 {
   namespace
@@ -47,15 +49,28 @@ namespace mlqs::detail
             .update({{"u", probe.u}, {"f", probe.f}});
       if (problem.control.n_amplitudes() > 0)
         json["amplitudes"] = amplitudes_json(problem, solution);
-      for (std::size_t k = 0; k < solution.sensor_states.size(); ++k)
+      if (!solution.sensor_states.empty())
+        json["sensors"] = Json::array(); // For write_readings() to fill.
+    }
+
+    /// One at a time: as a tree, the readings would take more memory than the solve.
+    void write_readings(std::ostream &out,
+                        const Case &problem,
+                        const std::vector<double> &states,
+                        const std::string &margin)
+    {
+      for (std::size_t k = 0; k < states.size(); ++k)
       {
         const Sensor &sensor = problem.objective.sensors[k];
-        Json &reading = json["sensors"].emplace_back(point_json(problem, sensor.point));
+        Json reading = point_json(problem, sensor.point);
         if (problem.time)
           reading["t"] = sensor.time;
-        reading.update(
-            {{"value", sensor.value}, {"weight", sensor.weight}, {"u", solution.sensor_states[k]}});
+        reading["value"] = sensor.value;
+        reading["weight"] = sensor.weight;
+        reading["u"] = states[k];
+        out << (k > 0 ? "," : "") << margin << "  " << reading.dump();
       }
+      out << margin;
     }
 
     Json solve_json(const Case &problem, const FinishedSolve &solve)
@@ -88,10 +103,12 @@ namespace mlqs::detail
     }
   } // namespace
 
-  std::string summary_text(const Case &problem,
-                           const std::vector<FinishedSolve> &solves,
-                           unsigned int n_ranks,
-                           std::size_t peak_memory_bytes)
+  void write_summary(std::ostream &out,
+                     const Case &problem,
+                     const std::vector<FinishedSolve> &solves,
+                     const std::vector<std::string> &warnings,
+                     unsigned int n_ranks,
+                     std::size_t peak_memory_bytes)
   {
     const std::size_t n_solves = problem.objective.betas.size();
     const std::array<unsigned int, 3> &cells = problem.mesh.cells;
@@ -107,11 +124,29 @@ namespace mlqs::detail
          {"ranks", n_ranks},
          {"threads", problem.solver.n_threads},
          {"complete", solves.size() == n_solves && solves.back().solution.report.converged}});
+    json["warnings"] = warnings;
     json.update(solve_json(problem, solves.back()));
     json["peak_memory_bytes"] = peak_memory_bytes;
     if (n_solves > 1)
       for (const FinishedSolve &solve : solves)
         json["sweep"].push_back(solve_json(problem, solve));
-    return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
+
+    const std::string text = json.dump(2, ' ', false, Json::error_handler_t::replace);
+    std::size_t n_written = 0;
+    const auto write_through_readings = [&](const Solution &solution)
+    {
+      if (!solution.report.converged || solution.sensor_states.empty())
+        return;
+      constexpr std::string_view opening = "\"sensors\": [";
+      const std::size_t key = text.find(opening, n_written), line = text.rfind('\n', key);
+      out << text.substr(n_written, key - n_written) << opening;
+      write_readings(out, problem, solution.sensor_states, text.substr(line, key - line));
+      n_written = key + opening.size();
+    };
+    write_through_readings(solves.back().solution);
+    if (n_solves > 1)
+      for (const FinishedSolve &solve : solves)
+        write_through_readings(solve.solution);
+    out << text.substr(n_written) << '\n';
   }
 } // namespace mlqs::detail
