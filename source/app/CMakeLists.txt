@@ -8,7 +8,8 @@ endif()
 find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
 
 target_sources(mlqs_app PRIVATE
-  command_line.cc convergence_study.cc exit_status.cc input.cc memory_estimate.cc runtime.cc)
+  command_line.cc convergence_study.cc exit_status.cc input.cc memory_estimate.cc
+  memory_of_features.cc runtime.cc)
 set_source_files_properties(runtime.cc PROPERTIES
   COMPILE_DEFINITIONS MLQS_VERSION="${PROJECT_VERSION}")
 target_link_libraries(mlqs_app

@@ -50,7 +50,8 @@ namespace mlqs::detail
     }
     catch (const std::bad_alloc &)
     {
-      return report("out of memory; lower Mesh/Cells, or allow the run more memory",
+      return report("out of memory; use fewer cells, steps, readings or actuators, or allow the "
+                    "run more memory",
                     system_failure);
     }
     catch (const dealii::ExceptionBase &error)

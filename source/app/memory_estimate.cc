@@ -1,6 +1,7 @@
 #include "app/memory_estimate.h"
 
 #include "app/machine.h"
+#include "app/memory_of_features.h"
 #include "base/failures.h"
 #include "base/text.h"
 #include "factor/line_direction.h"
@@ -56,17 +57,6 @@ namespace mlqs::detail
     bool controls_a_field(const Case &problem)
     {
       return problem.is_control && problem.control.n_amplitudes() == 0;
-    }
-
-    double n_nodes(const Case &problem)
-    {
-      const std::array<unsigned int, 3> &cells = problem.mesh.cells;
-      return (cells[0] + 1.) * (cells[1] + 1.) * (cells[2] + 1.);
-    }
-
-    double n_steps(const Case &problem)
-    {
-      return problem.time ? problem.time->steps : 1;
     }
 
     /// Assembles the operator on a coarse mesh. Odd counts keep it off the usual jumps.
@@ -143,8 +133,7 @@ namespace mlqs::detail
     double matrix_bytes(const Case &problem)
     {
       const std::array<unsigned int, 3> &cells = problem.mesh.cells;
-      const double kept_steps =
-          controls_a_field(problem) ? static_cast<double>(n_steps(problem)) : 2;
+      const double kept_steps = problem.is_control ? n_steps(problem) : 2;
       const auto bytes_of = [&](const Variation &variation)
       {
         return (problem.dimension == 2 ? 9. : 27.) * sizeof(double) * (cells[0] + 1.) *
@@ -153,7 +142,8 @@ namespace mlqs::detail
       };
       double bytes = bytes_of(stiffness_variation(problem));
       if (problem.time) // The capacity, and its sums with the stiffness on each level.
-        bytes = 3 * bytes + bytes_of(variation_of(problem, {problem.equation.capacity}));
+        bytes = (problem.control.n_amplitudes() > 0 ? 1 + 2 / kept_steps : 3) * bytes +
+                bytes_of(variation_of(problem, {problem.equation.capacity}));
       if (problem.is_control)
         bytes += bytes_of(variation_of(problem, {problem.objective.observation_weight}));
       if (controls_a_field(problem) && is_nonsmooth(problem))
@@ -197,18 +187,40 @@ namespace mlqs::detail
                                                    turned));
     }
 
+    /// Of the load and the target, how many differ from step to step.
+    double n_varying_loads(const Case &problem)
+    {
+      const Case::Boundary &boundary = problem.boundary;
+      const Case::Objective &objective = problem.objective;
+      return (problem.equation.source.depends_on_time() || boundary.flux.depends_on_time() ||
+                      boundary.value.depends_on_time()
+                  ? 1
+                  : 0) +
+             (objective.desired_state.depends_on_time() ||
+                      objective.observation_weight.depends_on_time()
+                  ? 1
+                  : 0);
+    }
+
+    /// A rank also holds a layer of each neighbour.
+    double share_of_a_rank(const Case &problem, unsigned int n_ranks)
+    {
+      const double n_layers =
+          problem.dimension == 3 ? problem.mesh.cells[2] + 1. : n_steps(problem);
+      return std::min(1., 1. / n_ranks + 2 / n_layers);
+    }
+
     /// The right-hand sides, the solution and the output, beside the solver's own vectors.
     double vector_bytes(const Case &problem)
     {
       const auto n_amplitudes = static_cast<double>(problem.control.n_amplitudes());
       const double n_points = problem.dimension == 2 ? 9 : 27;
       const double a_step = !problem.is_control     ? 0
-                            : n_amplitudes > 0      ? 2
+                            : n_amplitudes > 0      ? 2 + n_varying_loads(problem)
                             : is_nonsmooth(problem) ? 8 + n_points / 2
                                                     : 5;
       const double once = (problem.is_control ? 6 : 4) + (problem.time ? 10 : 0) +
-                          (problem.mesh.mapping ? 6 : 0) + (problem.mesh.is_cut() ? 4 : 0) +
-                          (problem.time ? 0 : n_amplitudes);
+                          (problem.mesh.mapping ? 6 : 0) + (problem.mesh.is_cut() ? 4 : 0);
       // A step's figures are kept, and written as text.
       const double figures =
           400 + 100 * (n_amplitudes + static_cast<double>(problem.output.probes.size()));
@@ -226,25 +238,37 @@ namespace mlqs::detail
       return own / n_ranks;
     const Diagnosis diagnosis = foresee_diagnosis(problem);
     const PreconditionerPlan plan(diagnosis, problem.solver);
-    const double n_layers = problem.dimension == 3 ? problem.mesh.cells[2] + 1. : n_steps(problem);
-    // A rank also holds a layer of each neighbour.
-    const double share = std::min(1., 1. / n_ranks + 2 / n_layers);
-    return smallest_run + share * (own + preconditioner_bytes(plan) + krylov_bytes(plan)) +
+    const double share = share_of_a_rank(problem, n_ranks);
+    double of_features = 0;
+    for (const FeatureMemory &feature : memory_of_features(problem, share))
+      of_features += feature.bytes;
+    return smallest_run + of_features +
+           share * (own + preconditioner_bytes(plan) + krylov_bytes(plan)) +
            (n_ranks > 1 ? gathered_level_bytes(problem, diagnosis) : 0);
   }
 
   void refuse_if_too_large(const Case &problem, double bytes_a_rank, const Ranks &ranks)
   {
-    const auto check = [&problem](double needed, const std::string &who, const MemoryRoom &room)
+    const auto check = [&](double needed, const std::string &who, const MemoryRoom &room)
     {
-      if (needed > room.bytes)
-        throw SystemFailure(
-            "a mesh of " + problem.mesh.cells_text() + " cells" +
-            (problem.time ? " with " + std::to_string(problem.time->steps) + " time steps" : "") +
-            " needs an estimated " + bytes_text(needed) + " of memory" + who + ", but " +
-            room.source + " leaves " + bytes_text(room.bytes) + "; lower Mesh/Cells" +
-            (problem.time && problem.is_control ? " or Time/Steps" : "") +
-            ", or allow the run more memory");
+      if (needed <= room.bytes)
+        return;
+      const std::vector<FeatureMemory> features =
+          memory_of_features(problem, share_of_a_rank(problem, ranks.size()));
+      const FeatureMemory &largest =
+          *std::max_element(features.begin(), features.end(),
+                            [](const auto &a, const auto &b) { return a.bytes < b.bytes; });
+      const bool is_cause = largest.bytes > bytes_a_rank / 2;
+      throw SystemFailure(
+          "a mesh of " + problem.mesh.cells_text() + " cells" +
+          (problem.time ? " with " + std::to_string(problem.time->steps) + " time steps" : "") +
+          " needs an estimated " + bytes_text(needed) + " of memory" + who +
+          (is_cause ? ", mostly for " + largest.cause : "") + ", but " + room.source + " leaves " +
+          bytes_text(room.bytes) + "; " +
+          (is_cause                             ? largest.advice
+           : problem.time && problem.is_control ? "lower Mesh/Cells or Time/Steps"
+                                                : "lower Mesh/Cells") +
+          ", or allow the run more memory");
     };
 
     const unsigned int n_here = ranks_on_this_machine(ranks);
