@@ -91,6 +91,24 @@ namespace mlqs::detail
              are_alike(problem.objective.sides);
     }
 
+    /// An upper bound on Diagnosis::control_gain, where it is plain: in the span T, a control moves
+    /// the state by at most T / capacity times its own size.
+    double bound_control_gain(const Case &problem)
+    {
+      const Case::Objective &objective = problem.objective;
+      const Formula &capacity = problem.equation.capacity;
+      if (!problem.time || problem.dimension == 3 || !capacity.is_constant() ||
+          is_nonsmooth(problem) || !objective.sensors.empty() ||
+          !objective.final_weight.is_zero() || any(objective.sides) || any(problem.control.sides))
+        return HUGE_VAL;
+      // A weight that varies mostly marks a region.
+      const double weight = objective.observation_weight.is_constant()
+                                ? objective.observation_weight.unchecked({})
+                                : 1;
+      const double beta = *std::min_element(objective.betas.begin(), objective.betas.end());
+      return problem.time->end / capacity.unchecked({}) * std::sqrt(weight / (2 * beta));
+    }
+
     /// Of the system that is factorised, which with actuators is the equation of one step.
     Diagnosis foresee_diagnosis(const Case &problem)
     {
@@ -236,7 +254,9 @@ namespace mlqs::detail
     // No machine has this much, and the plan's counts would overflow.
     if (n_nodes(problem) > 1e15)
       return own / n_ranks;
-    const Diagnosis diagnosis = foresee_diagnosis(problem);
+    Diagnosis diagnosis = foresee_diagnosis(problem);
+    if (diagnosis.structure.in_time && diagnosis.structure.coercive && n_ranks == 1)
+      diagnosis.control_gain = bound_control_gain(problem);
     const PreconditionerPlan plan(diagnosis, problem.solver);
     const double share = share_of_a_rank(problem, n_ranks);
     double of_features = 0;
