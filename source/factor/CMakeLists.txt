@@ -19,12 +19,19 @@ function(mlqs_add_kernels name)
 endfunction()
 
 mlqs_add_kernels(plain -DMLQS_PLAIN_KERNELS)
-mlqs_add_kernels(baseline)
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
+if(NOT CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
+  mlqs_add_kernels(baseline)
+elseif(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  mlqs_add_kernels(baseline)
   mlqs_add_kernels(avx2 -mavx2 -mfma)
   # GCC 12 warns of the undefined vectors in its own AVX-512 headers.
   mlqs_add_kernels(avx512 -mavx512f -mavx512dq -mavx512vl -mavx512bw -mfma
-    "$<$<CXX_COMPILER_ID:GNU>:-Wno-uninitialized;-Wno-maybe-uninitialized>")
+    -Wno-uninitialized -Wno-maybe-uninitialized)
   set_source_files_properties(dispatch.cc
-    PROPERTIES COMPILE_DEFINITIONS MLQS_X86_KERNELS)
+    PROPERTIES COMPILE_DEFINITIONS "MLQS_X86_KERNELS;MLQS_AVX512_KERNELS")
+else()
+  # Under Clang, where() of libstdc++ 12 ignores the single lanes of an AVX-512 mask.
+  mlqs_add_kernels(baseline -mno-avx512f)
+  mlqs_add_kernels(avx2 -mavx2 -mfma -mno-avx512f)
+  set_source_files_properties(dispatch.cc PROPERTIES COMPILE_DEFINITIONS MLQS_X86_KERNELS)
 endif()

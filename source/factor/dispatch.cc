@@ -22,6 +22,8 @@ namespace mlqs
         if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma"))
           return found;
         found.push_back({InstructionSet::avx2, detail::avx2::kernels});
+#endif
+#ifdef MLQS_AVX512_KERNELS
         if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
             __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw"))
           found.push_back({InstructionSet::avx512, detail::avx512::kernels});
