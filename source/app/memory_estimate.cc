@@ -35,7 +35,7 @@ namespace mlqs::detail
 
     Variation variation_of(const Case &problem, const std::vector<Formula> &coefficients)
     {
-      const bool is_mapped = problem.mesh.mapping.has_value();
+      const bool is_mapped = problem.mesh.is_mapped();
       Variation variation{is_mapped, is_mapped};
       variation.add(problem.mesh.domain);
       for (const Formula &coefficient : coefficients)
@@ -238,7 +238,7 @@ namespace mlqs::detail
                             : is_nonsmooth(problem) ? 8 + n_points / 2
                                                     : 5;
       const double once = (problem.is_control ? 6 : 4) + (problem.time ? 10 : 0) +
-                          (problem.mesh.mapping ? 6 : 0) + (problem.mesh.is_cut() ? 4 : 0);
+                          (problem.mesh.is_mapped() ? 6 : 0) + (problem.mesh.is_cut() ? 4 : 0);
       // A step's figures are kept, and written as text.
       const double figures =
           400 + 100 * (n_amplitudes + static_cast<double>(problem.output.probes.size()));

@@ -53,8 +53,9 @@ namespace mlqs::detail
       const Constraints<dim> &rows;
       const Constraints<dim> &columns;
       bool needs_fixed_entries;
-      /// For the stiffness matrix: the diagonal entry of the nodes without an unknown. Its other
-      /// diagonal entries are set so that each row sums to the form's load, to one rounding.
+      /// For the stiffness and a lumped matrix: the diagonal entry of the nodes without an unknown.
+      /// Its other diagonal entries are set so that each row sums to the form's load, to one
+      /// rounding.
       std::optional<double> idle_diagonal{};
     };
 

@@ -25,6 +25,7 @@ namespace mlqs::detail
                                 double time)
       : boundary(boundary)
       , mesh(quadrature.mesh)
+      , interior(quadrature.interior)
       , fixed_by(mesh.field_size())
   {
     Support maybe_dirichlet{false};
@@ -188,15 +189,18 @@ namespace mlqs::detail
       for (unsigned int side = 0, count = 0; is_fixed(place) && side < 2 * dim; ++side)
         if (end_of(fixed_by[place], side) == 1)
         {
-          const double value = boundary.value(mesh.point(mesh.node_at(place)), time, only(side));
+          const double value = interior.state_at(boundary.value, place, time, only(side));
+          if (!std::isfinite(value))
+            boundary.value.fail_at(interior.stand_in(place), time, only(side));
           values[place] += (value - values[place]) / ++count;
         }
     // Any value serves at a free node, since its unknown makes up for it.
     for (const auto &[place, side] : near_cut)
-      if (const double value =
-              boundary.value.unchecked(mesh.point(mesh.node_at(place)), time, only(side));
-          is_free(place) && std::isfinite(value))
-        values[place] = value;
+      if (own.contains(place) && is_free(place))
+      {
+        const double value = interior.state_at(boundary.value, place, time, only(side));
+        values[place] = std::isfinite(value) ? value : 0;
+      }
     mesh.exchange(values);
     return values;
   }

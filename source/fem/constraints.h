@@ -81,6 +81,7 @@ namespace mlqs::detail
 
     const Case::Boundary &boundary;
     const Mesh<dim> &mesh;
+    const Interior<dim> &interior;
     /// A bit for each side that fixes the node, or `outside`.
     std::vector<std::uint8_t> fixed_by;
     /// The nodes nearest to a Dirichlet cut, by their places, each with the side that it is near.

@@ -170,7 +170,7 @@ namespace mlqs::detail
 
     const auto crossed = [](double low, double high, double used) { return low > high ? used : 0; };
     if (const auto bad = points.find(pointwise(crossed, lower, upper, acts)))
-      bounds_at(points.position(*bad), points.time);
+      bounds_at(points.data_position(*bad), points.time);
     // They cross only where the control does not act.
     return {lower,
             pointwise([](double low, double high) { return std::max(low, high); }, lower, upper)};
@@ -184,7 +184,7 @@ namespace mlqs::detail
     const bool varies =
         varies_in_space(control.lower_bound) || varies_in_space(control.upper_bound);
     const auto sample = [&](const std::optional<Formula> &bound)
-    { return varies && bound ? mesh.sample(*bound, time) : Field(); };
+    { return varies && bound ? quadrature.interior.sample(*bound, time) : Field(); };
     const Field lower = sample(control.lower_bound);
     const Field upper = sample(control.upper_bound);
 
@@ -200,7 +200,8 @@ namespace mlqs::detail
         bounds = {lower.empty() ? Bounds().lower : lower[place],
                   upper.empty() ? Bounds().upper : upper[place]};
       if (!bounds || !usable(lower) || !usable(upper) || bounds->lower > bounds->upper)
-        bounds = bounds_at(quadrature.shape.stand_in(mesh.node_at(place)), time);
+        bounds = bounds_at(
+            varies ? quadrature.interior.stand_in(place) : mesh.point(mesh.node_at(place)), time);
       visit(place, *bounds);
     }
   }
@@ -255,11 +256,9 @@ namespace mlqs::detail
   }
 
   template <int dim>
-  double Control<dim>::value_at(const Given &given,
-                                const Coordinates &point,
-                                const Location &location,
-                                double adjoint) const
+  double Control<dim>::value_at(const Given &given, const Location &location, double adjoint) const
   {
+    const Coordinates &point = location.data_point;
     bool is_supported = support.cells;
     for (unsigned int side = 0; side < support.sides.size(); ++side)
       is_supported |= support.sides[side] && location.sides[side];
@@ -285,7 +284,7 @@ namespace mlqs::detail
       const std::vector<bool> &is_controlled = controlled_nodes(given.time);
       for (std::size_t k = 0; k < control.actuators.size(); ++k)
       {
-        const Field shape = mesh.sample(control.actuators[k], given.time);
+        const Field shape = quadrature.interior.sample(control.actuators[k], given.time);
         for (std::size_t place = 0; place < shape.size(); ++place)
           if (is_controlled[place] && std::isfinite(shape[place]))
             fields.control[place] += given.solution.amplitudes[k] * shape[place];

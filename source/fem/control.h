@@ -55,10 +55,7 @@ namespace mlqs::detail
     /// The integral of (f - exact)^2 where the control acts. Collective.
     double error_squared(const Given &given, const Formula &exact) const;
 
-    double value_at(const Given &given,
-                    const Coordinates &point,
-                    const Location &location,
-                    double adjoint) const;
+    double value_at(const Given &given, const Location &location, double adjoint) const;
 
     /// Fills in the control, and with bounds or sparsity the active set: Fields of zeros.
     /// Collective.

@@ -73,6 +73,13 @@ namespace mlqs::detail
     const double *amplitudes = nullptr;
   };
 
+  /// The least or the greatest u, and the step that has it.
+  struct Extreme
+  {
+    double value;
+    std::size_t step;
+  };
+
   /// Integrals over space in one step, summed over the ranks, and values at points.
   struct Measurements
   {
@@ -83,6 +90,8 @@ namespace mlqs::detail
     std::optional<double> state_error_squared;
     std::optional<double> control_error_squared;
     std::vector<ProbeValue> probes;
+    /// Away from cut cells: the least and the greatest.
+    std::array<Extreme, 2> extremes{};
   };
 
   /**
@@ -123,6 +132,12 @@ namespace mlqs::detail
     virtual double misfit_squared(std::size_t step, const double *state) const = 0;
 
     virtual Measurements measure(std::size_t step, const StepSolution &solution) const = 0;
+
+    /// Whether the data up to this step may take u below this value, or `upwards` above it.
+    virtual bool data_allow(double value, bool upwards, std::size_t last_step) const = 0;
+
+    /// The largest mesh Peclet number at which a step so far was stabilised, or zero.
+    virtual double largest_peclet() const = 0;
 
     /// Adds the step's share to u at each sensor reading. Step 1 adds the initial state's too.
     virtual void add_readings(std::size_t step, const double *state, double *readings) const = 0;

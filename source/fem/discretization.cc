@@ -2,6 +2,10 @@
 #include "fem/choice_of_assembler.h"
 #include "fem/equations.h"
 #include "fem/resolution.h"
+#include "fem/shape_warnings.h"
+#include "fem/state_range.h"
+#include "fem/thin_layers.h"
+#include "problem/switches_in_time.h"
 
 namespace mlqs::detail
 {
@@ -13,21 +17,23 @@ namespace mlqs::detail
     {
     public:
       Discretization(Case description, Observer &observer, const Ranks &ranks)
-          : problem(std::move(description))
+          : problem(with_means_over_steps(std::move(description)))
           , mesh(problem.mesh, ranks, std::max(problem.solver.n_threads, 1U))
-          , shape(mesh, observer)
+          , shape(mesh)
           , quadrature(shape)
           , assembler(choose_assembler(problem, ranks.size()) == Assembly::dealii
                           ? make_dealii_assembler(quadrature, observer)
                           : make_row_assembler(quadrature, observer))
-          , unknowns(problem, quadrature)
+          , unknowns(problem, *assembler)
           , first_constraints(unknowns.constraints(1))
           , control(problem, *assembler)
           , sensors(problem, quadrature, unknowns)
           , equations(problem, *assembler, unknowns, control, sensors, observer)
+          , range(problem, quadrature, unknowns)
           , output_nodes(mesh.output_nodes())
       {
         check_overlap(mesh);
+        warn_of_shape(problem, shape, observer);
         if (shape.is_cut())
           cut_to_output(output_nodes.has_value = shape.supported_nodes());
         probes = locate(quadrature, problem.output.probes,
@@ -40,6 +46,8 @@ namespace mlqs::detail
         if (problem.is_control)
           control.check_acts(times);
         warn_of_unseen_data(problem, quadrature, times, observer);
+        warn_of_thin_layers(problem, mesh, observer);
+        warn_of_unseen_pulses(problem, observer);
       }
 
       const Grid &grid() const override { return first_constraints->grid; }
@@ -51,6 +59,13 @@ namespace mlqs::detail
         return control.varies_in_time() || unknowns.constraints_vary();
       }
       DiscreteStep assemble(std::size_t step) override { return equations.assemble(step); }
+
+      double largest_peclet() const override { return equations.largest_peclet; }
+
+      bool data_allow(double value, bool upwards, std::size_t last_step) const override
+      {
+        return range.allows(value, upwards, last_step);
+      }
 
       std::vector<bool> free_nodes(std::size_t step) const override
       {
@@ -91,6 +106,7 @@ namespace mlqs::detail
       {
         Measurements result;
         const Field state = unknowns.state(step, solution.state);
+        result.extremes = range.extremes(step, state);
         const std::vector<double> u = values_at(mesh, state, probes);
         for (std::size_t i = 0; i < probes.size(); ++i)
           result.probes.push_back({problem.output.probes[i], u[i], 0});
@@ -117,8 +133,7 @@ namespace mlqs::detail
           result.control_error_squared = control.error_squared(given, *exact);
         const std::vector<double> lambda = values_at(mesh, adjoint, probes);
         for (std::size_t i = 0; i < probes.size(); ++i)
-          result.probes[i].f =
-              control.value_at(given, result.probes[i].point, probes[i], lambda[i]);
+          result.probes[i].f = control.value_at(given, probes[i], lambda[i]);
         return result;
       }
 
@@ -138,8 +153,10 @@ namespace mlqs::detail
           const bool only_final =
               has_final_target(problem) && problem.objective.observation_weight.is_zero();
           result.desired_state =
-              only_final ? mesh.sample(problem.objective.final_state, problem.time->end)
-                         : mesh.sample(problem.objective.desired_state, unknowns.time(step));
+              only_final
+                  ? quadrature.interior.sample(problem.objective.final_state, problem.time->end)
+                  : quadrature.interior.sample(problem.objective.desired_state,
+                                               unknowns.time(step));
           for (double &value : result.desired_state)
             value = std::isfinite(value) ? value : 0;
         }
@@ -201,6 +218,7 @@ namespace mlqs::detail
       const Control<dim> control;
       const Sensors<dim> sensors;
       Equations<dim> equations;
+      const StateRange<dim> range;
       Nodes output_nodes;
       std::vector<Location> probes;
     };

@@ -40,6 +40,7 @@ namespace mlqs::detail
       , control(control)
       , sensors(sensors)
       , observer(observer)
+      , typical_point(assembler.quadrature.shape.central_point())
   {
     std::vector<Coordinates> points;
     for (const PointSource &source : problem.equation.point_sources)
@@ -78,7 +79,7 @@ namespace mlqs::detail
     {
       form(points, integrand);
       for (unsigned int i = 0; i < integrand.load.size(); ++i)
-        integrand.load[i] = integrand.matrix[i][Integrand::value];
+        integrand.load[i] += integrand.matrix[i][Integrand::value];
     };
     const auto compute = [&](bool &varies)
     {
@@ -147,8 +148,7 @@ namespace mlqs::detail
       volume *= mesh.cell_length(d);
       per_length_squared += 1 / (mesh.cell_length(d) * mesh.cell_length(d));
     }
-    const double diffusion = problem.equation.diffusion[0].unchecked(
-        blend(problem.mesh.lower_corner, problem.mesh.upper_corner, 0.5));
+    const double diffusion = problem.equation.diffusion[0].unchecked(typical_point);
     return (std::isnormal(diffusion) ? std::abs(diffusion) : 1) * volume * per_length_squared;
   }
 
@@ -162,9 +162,10 @@ namespace mlqs::detail
     result.matrices.stiffness = k.matrix;
     result.structure = {problem.is_control, k.traits.symmetric, k.traits.coercive,
                         has_equal_masses(problem)};
-    if (k.traits.peclet > 1 && !std::exchange(noted_stabilization, true))
+    if (k.traits.peclet > 1 && largest_peclet == 0)
       observer.note("Streamline diffusion added: the mesh Peclet number reaches " +
                     to_text(k.traits.peclet, 6));
+    largest_peclet = std::max(largest_peclet, k.traits.peclet);
 
     const auto compute = [&](bool &varies)
     { return share(right_hand_side(load_form(problem), support, k, step, varies)); };
@@ -196,9 +197,11 @@ namespace mlqs::detail
   void Equations<dim>::add_time_derivative(std::size_t step, DiscreteStep &result)
   {
     const Form form = capacity_form(problem);
-    const Operator &now = matrix(capacity, form, {}, step, step);
+    // A lumped form has row sums alone, from which the assembler makes the diagonal.
+    const auto idle = problem.time->lumping ? std::optional(0.) : std::nullopt;
+    const Operator &now = matrix(capacity, form, {}, step, step, idle);
     const Operator &before =
-        unknowns.constraints_vary() ? matrix(capacity_before, form, {}, step, step - 1) : now;
+        unknowns.constraints_vary() ? matrix(capacity_before, form, {}, step, step - 1, idle) : now;
     result.matrices.capacity = now.matrix;
     result.matrices.capacity_before = before.matrix;
     if (step > 1 && !unknowns.known_varies())

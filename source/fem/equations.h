@@ -21,6 +21,9 @@ namespace mlqs::detail
 
     DiscreteStep assemble(std::size_t step);
 
+    /// As in Traits, of the steps so far.
+    double largest_peclet = 0;
+
   private:
     struct Operator : AssembledMatrix
     {
@@ -68,8 +71,8 @@ namespace mlqs::detail
     const Control<dim> &control;
     const Sensors<dim> &sensors;
     Observer &observer;
+    const Coordinates typical_point;
     std::vector<Location> point_sources;
-    bool noted_stabilization = false;
 
     KeptMatrix stiffness, capacity, capacity_before, observation_mass, final_mass, control_mass;
     SharedMatrix last_with_sensors;

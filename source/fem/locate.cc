@@ -130,7 +130,7 @@ namespace mlqs::detail
     template <int dim>
     double slack_of(const Mesh<dim> &mesh, const Index &cell, unsigned int side)
     {
-      if (!mesh.is_mapped())
+      if (!mesh.description.mapping)
         return face_tolerance;
       Coordinates middle{};
       for (unsigned int d = 0; d < dim; ++d)
@@ -143,22 +143,23 @@ namespace mlqs::detail
       return face_tolerance + (unit ? 1.5 * std::abs(beyond(*unit, side)) : 0);
     }
 
-    /// How many of the corners of a small box around the point are inside the shape. The box allows
+    /// Those corners of a small box around the point that are inside the shape. The box allows
     /// for coordinates that were rounded.
     template <int dim>
-    unsigned int
-    count_inside_around(const Shape<dim> &shape, const Index &cell, const Coordinates &unit)
+    std::vector<Coordinates>
+    inside_around(const Shape<dim> &shape, const Index &cell, const Coordinates &unit)
     {
       constexpr double half_width = 0.02;
-      unsigned int count = 0;
+      std::vector<Coordinates> inside;
       for (unsigned int corner = 0; corner < shape.mesh.n_corners; ++corner)
       {
         Coordinates moved = unit;
         for (unsigned int d = 0; d < dim; ++d)
           moved[d] += end_of(corner, d) == 1 ? half_width : -half_width;
-        count += shape.contains(shape.mesh.point(cell, moved)) ? 1 : 0;
+        if (const Coordinates point = shape.mesh.point(cell, moved); shape.contains(point))
+          inside.push_back(point);
       }
-      return count;
+      return inside;
     }
 
     template <int dim>
@@ -167,7 +168,7 @@ namespace mlqs::detail
       if (mesh.description.is_cut())
         return ", the part of the mesh where Mesh/Domain (" +
                mesh.description.domain.origin().location + ") is not zero";
-      if (mesh.is_mapped())
+      if (mesh.description.mapping)
         return std::string(", the image of the ") + (dim == 2 ? "rectangle" : "box") +
                " under Mesh/Mapping";
       std::string text = ": x must be";
@@ -194,13 +195,16 @@ namespace mlqs::detail
     std::vector<Candidate> best(points.size());
     const auto consider = [&](std::size_t index, const Index &cell, const Coordinates &unit)
     {
-      Candidate candidate{0, {cell, unit, {}}};
+      Candidate candidate{0, {cell, unit, {}, points[index]}};
       if (const Shape<dim> &shape = quadrature.shape; shape.is_cut())
       {
-        const unsigned int n_inside = count_inside_around(shape, cell, unit);
-        if (shape.inside_corners(cell) == 0 || (n_inside == 0 && !shape.contains(points[index])))
+        const std::vector<Coordinates> inside = inside_around(shape, cell, unit);
+        const bool is_outside = !shape.contains(points[index]);
+        if (shape.inside_corners(cell) == 0 || (inside.empty() && is_outside))
           return;
-        candidate.location.sides[cut_side] = n_inside < mesh.n_corners;
+        if (is_outside)
+          candidate.location.data_point = inside[0];
+        candidate.location.sides[cut_side] = inside.size() < mesh.n_corners;
       }
       for (unsigned int side = 0; side < 2 * dim; ++side)
       {
@@ -241,7 +245,7 @@ namespace mlqs::detail
     constexpr std::size_t n_intervals = dim == 2 ? 32 : 12;
     std::vector<Index> cells;
     std::vector<Coordinates> centres;
-    for (std::size_t k = 0; k <= (dim == 3 ? n_intervals : 0) && mesh.is_mapped(); ++k)
+    for (std::size_t k = 0; k <= (dim == 3 ? n_intervals : 0) && mesh.description.mapping; ++k)
       for (std::size_t j = 0; j <= n_intervals; ++j)
         for (std::size_t i = 0; i <= n_intervals; ++i)
         {

@@ -12,6 +12,8 @@ namespace mlqs::detail
     Coordinates unit;
     /// The sides that the point lies on.
     SideSet sides;
+    /// Where data are taken: the point, or if that is just outside the shape, one next to it.
+    Coordinates data_point{};
   };
 
   /// Where the error for a point belongs, and what it calls the point: "the probe".

@@ -26,7 +26,7 @@ namespace mlqs::detail
     return [*this](const Points &points, Integrand &integrand)
     {
       const PointValues w = weight_at(points);
-      integrand.load[Integrand::value] += w * points.evaluate(target, w);
+      integrand.load[Integrand::value] += w * points.evaluate_state(target, w);
     };
   }
 
@@ -35,7 +35,7 @@ namespace mlqs::detail
     const PointValues w = weight_at(points);
     if (!w.any_nonzero())
       return 0;
-    const PointValues difference = points.interpolate(state) - points.evaluate(target, w);
+    const PointValues difference = points.interpolate(state) - points.evaluate_state(target, w);
     return points.integral(w * difference * difference);
   }
 } // namespace mlqs::detail

@@ -92,11 +92,9 @@ namespace mlqs::detail
           if (!quadrature.shape.contains(point) ||
               !(std::abs(density.mask.unchecked(point, time)) > 0))
             continue;
-          std::array<Coordinates, 3> tangents{{{}, {}, {0, 0, 1}}};
-          for (unsigned int d = 0; d < dim; ++d)
-            tangents[d] = mesh.point(cell, near_corner, d);
+
           highest = value;
-          peak = {0, 0, value * std::abs(determinant(tangents)), point};
+          peak = {0, 0, value * mesh.volume_factor(cell, near_corner), point};
         }
       return peak;
     }
@@ -121,7 +119,12 @@ namespace mlqs::detail
             const bool is_flux = &density.formula == &problem.boundary.flux;
             const PointValues used = indicator(is_flux ? natural_at(problem.boundary, points)
                                                        : points.evaluate(density.mask));
-            rows[number].add(examine(points, used * points.evaluate(density.formula, used)));
+            // The initial state need have no value between the nodes.
+            const bool is_initial =
+                problem.time && &density.formula == &problem.time->initial_state;
+            rows[number].add(examine(points, is_initial
+                                                 ? points.evaluate_unchecked(density.formula)
+                                                 : used * points.evaluate(density.formula, used)));
           });
       const auto total = [&](const std::vector<Evidence> &own)
       {
@@ -175,6 +178,8 @@ namespace mlqs::detail
     is_resolved({problem.equation.reaction, everywhere, {}}, times);
     is_resolved({problem.boundary.flux, everywhere, {false, support_of_equation(problem).sides}},
                 times);
+    if (problem.time)
+      is_resolved({problem.time->initial_state, everywhere, {}}, {0.});
     if (!problem.is_control)
       return;
     for (const Formula &actuator : problem.control.actuators)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/observer.h"
 #include "fem/geometry/quadrature.h"
 
 namespace mlqs::detail

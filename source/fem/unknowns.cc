@@ -1,11 +1,14 @@
 #include "fem/unknowns.h"
 
+#include "fem/initial_state.h"
+
 namespace mlqs::detail
 {
   template <int dim>
-  Unknowns<dim>::Unknowns(const Case &problem, const Quadrature<dim> &quadrature)
+  Unknowns<dim>::Unknowns(const Case &problem, const Assembler<dim> &assembler)
       : problem(problem)
-      , quadrature(quadrature)
+      , assembler(assembler)
+      , quadrature(assembler.quadrature)
   {
   }
 
@@ -25,7 +28,8 @@ namespace mlqs::detail
   auto Unknowns<dim>::known(std::size_t step) const -> SharedField
   {
     if (step == 0)
-      return std::make_shared<const Field>(initial_state());
+      return initial ? initial
+                     : initial = std::make_shared<const Field>(initial_state(problem, assembler));
     const auto lift = [&](bool &varies)
     {
       varies = known_varies();
@@ -37,24 +41,7 @@ namespace mlqs::detail
   template <int dim>
   Field Unknowns<dim>::state(std::size_t step, const double *unknowns) const
   {
-    return step == 0 ? initial_state() : constraints(step)->extend(unknowns, *known(step));
-  }
-
-  template <int dim>
-  Field Unknowns<dim>::initial_state() const
-  {
-    const Formula &formula = problem.time->initial_state;
-    const Mesh<dim> &mesh = quadrature.mesh;
-    const SharedConstraints first = constraints(1);
-    Field state = mesh.sample(formula);
-    const Range own = mesh.places(mesh.own_planes);
-    for (std::size_t place = own.begin; place < own.end; ++place)
-      if (!first->is_free(place) && !first->is_fixed(place))
-        state[place] = 0;
-      else if (!std::isfinite(state[place]))
-        state[place] = formula(quadrature.shape.stand_in(mesh.node_at(place)));
-    mesh.exchange(state);
-    return state;
+    return step == 0 ? *known(0) : constraints(step)->extend(unknowns, *known(step));
   }
 
   template class Unknowns<2>;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "fem/constraints.h"
+#include "fem/assembler.h"
 #include "fem/kept.h"
 
 namespace mlqs::detail
@@ -13,10 +13,10 @@ namespace mlqs::detail
     using SharedConstraints = std::shared_ptr<const Constraints<dim>>;
     using SharedField = std::shared_ptr<const Field>;
 
-    Unknowns(const Case &problem, const Quadrature<dim> &quadrature);
+    Unknowns(const Case &problem, const Assembler<dim> &assembler);
 
-    /// When a step ends. Zero in a steady case.
-    double time(std::size_t step) const { return problem.time ? problem.time->at(step) : 0; }
+    /// When the data of a step are taken. Zero in a steady case.
+    double time(std::size_t step) const { return problem.time ? problem.time->of_data(step) : 0; }
     std::size_t n_steps() const { return problem.time ? problem.time->steps : 1; }
     /// One in a steady case.
     double step_size() const { return problem.time ? problem.time->step_size() : 1; }
@@ -37,12 +37,12 @@ namespace mlqs::detail
     Field state(std::size_t step, const double *unknowns) const;
 
   private:
-    Field initial_state() const;
-
     const Case &problem;
+    const Assembler<dim> &assembler;
     const Quadrature<dim> &quadrature;
     /// Two steps are in use at a time, so what varies is kept for an even and for an odd one.
     mutable std::array<Kept<SharedConstraints>, 2> kept_constraints;
     mutable std::array<Kept<SharedField>, 2> kept_lifts;
+    mutable SharedField initial;
   };
 } // namespace mlqs::detail

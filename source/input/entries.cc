@@ -29,6 +29,9 @@ namespace mlqs::detail
          "The highest corner of the box. In 3D the default is `1, 1, 1`."},
         {"Mesh", "Cells", "64", "one or two whole numbers, at least 1; in 3D one or three",
          "The cells along each side, or along each axis, as in `128, 32`."},
+        {"Mesh", "Lines", "", "x, x, ...; y, y, ...; in 3D also z, z, ...; or empty",
+         "The mesh has lines at these coordinates, before Mapping, as in `0.5, 0.51; 0.2`. The "
+         "Cells are shared out by length, with at least two for each interval."},
         {"Mesh", "Mapping", "", "X; Y, in 3D X; Y; Z, or empty",
          "Moves each node of the box, for a graded or curved mesh. All other formulas, the "
          "probes and measured data see the moved coordinates."},
@@ -113,6 +116,8 @@ namespace mlqs::detail
          "Empty is steady."},
         {"Time", "Steps", "100", "a whole number, at least 1", "The number of equal time steps."},
         {"Time", "Initial state", "0", "a formula", "The state at t = 0."},
+        {"Time", "Lumping", "false", "false | true",
+         "Lumps the capacity at the nodes, against undershoots at small steps."},
 
         // The choices are in the order of the enumerations in solver_settings.h.
         {"Solver", "Method", "auto", "auto | cg | minres | gmres | direct",

@@ -4,6 +4,7 @@
 #include "input/data/data_gaps.h"
 #include "input/data/measured_field_reader.h"
 #include "problem/input_limits.h"
+#include "problem/mesh_lines.h"
 
 #include <algorithm>
 #include <cmath>
@@ -37,6 +38,32 @@ namespace mlqs::detail
         if ((to - from) / mesh.cells[d] < 1e-11 * std::max(std::abs(from), std::abs(to)))
           blamed.fail("the cells vanish in the round-off of their coordinates, as " + range +
                       "; move the domain towards the origin");
+      }
+    }
+
+    void read_lines(CaseContext &in, Case::Mesh &mesh)
+    {
+      const ValueReader value = in.value("Mesh/Lines");
+      mesh.lines_origin = value.origin();
+      auto given = value.numbers_by_axis();
+      for (unsigned int d = 0; d < in.scope.dimension; ++d)
+      {
+        const double from = mesh.lower_corner[d], to = mesh.upper_corner[d];
+        // Lines that agree to round-off, with each other or with a side, are one.
+        const double rounding = 1e-11 * std::max(std::abs(from), std::abs(to));
+        std::vector<double> &lines = mesh.lines[d];
+        std::sort(given[d].begin(), given[d].end());
+        for (const double line : given[d])
+        {
+          if (line < from - rounding || line > to + rounding)
+            value.fail(
+                join({std::string{"xyz"[d]}, "=", to_text(line),
+                      "is outside the box, which runs from", to_text(from), "to", to_text(to)},
+                     " "));
+          if (line > (lines.empty() ? from : lines.back()) + rounding && line < to - rounding)
+            lines.push_back(line);
+        }
+        check_cells_for_lines(mesh, d);
       }
     }
 
@@ -84,6 +111,7 @@ namespace mlqs::detail
   {
     Case::Mesh &mesh = problem.mesh;
     read_box(in, mesh);
+    read_lines(in, mesh);
     const std::vector<std::shared_ptr<MeasuredField>> fields = read_fields(in, mesh);
     if (const ValueReader mapping = in.value("Mesh/Mapping"); !mapping.is_empty())
       for (const Formula &part : mesh.mapping.emplace(read_vector(mapping, problem.dimension)))
@@ -103,11 +131,13 @@ namespace mlqs::detail
   {
     const ValueReader end = in.value("Time/End time");
     Case::Time time{1, in.value("Time/Steps").count(limits::count),
-                    in.value("Time/Initial state").formula(), end.origin()};
+                    in.value("Time/Initial state").formula(), end.origin(),
+                    in.value("Time/Lumping").choice() == 1};
     if (end.is_empty())
     {
-      for (const char *path : {"Time/Steps", "Time/Initial state", "Equation/Capacity",
-                               "Objective/Final state", "Objective/Final weight", "Output/Every"})
+      for (const char *path :
+           {"Time/Steps", "Time/Initial state", "Time/Lumping", "Equation/Capacity",
+            "Objective/Final state", "Objective/Final weight", "Output/Every"})
         in.warn_unused(path, "the case is steady without Time/End time");
       return;
     }

@@ -82,7 +82,7 @@ namespace mlqs::detail
       if (!problem.time || !weight.depends_on_time() || !data.axes[3].empty())
         return weight.unchecked(point, place[3]) == 0;
       for (std::size_t step = 1; step <= problem.time->steps; ++step)
-        if (weight.unchecked(point, problem.time->at(step)) != 0)
+        if (weight.unchecked(point, problem.time->of_data(step)) != 0)
           return false;
       return true;
     }

@@ -215,6 +215,25 @@ namespace mlqs::detail
     return values;
   }
 
+  std::array<std::vector<double>, 3> ValueReader::numbers_by_axis() const
+  {
+    refuse_decimal_comma(text);
+    std::array<std::vector<double>, 3> lists;
+    for (std::size_t start = 0, d = 0; start < text.size(); ++d)
+    {
+      const std::size_t end = std::min(text.find(';', start), text.size());
+      if (d >= scope.dimension)
+        refuse("There is one list for each axis, and Dimension is " +
+               std::to_string(scope.dimension));
+      if (const std::string part(trim(std::string_view(text).substr(start, end - start)));
+          !part.empty())
+        for (const std::string &item : list_items(part, ","))
+          lists[d].push_back(number_in(item, known));
+      start = end + 1;
+    }
+    return lists;
+  }
+
   std::array<unsigned int, 3> ValueReader::cell_counts() const
   {
     // plain() would turn the multiplication sign into a product.

@@ -32,6 +32,8 @@ namespace mlqs::detail
     double number() const;
     unsigned int count(unsigned int largest) const;
     std::vector<double> numbers() const;
+    /// A list for each axis, between semicolons. Any may be empty, and the last ones left out.
+    std::array<std::vector<double>, 3> numbers_by_axis() const;
     std::array<unsigned int, 3> cell_counts() const;
     Coordinates point() const;
     std::vector<Coordinates> points() const;

@@ -1,4 +1,5 @@
 mlqs_add_layer(
+  mesh_lines.cc switches_in_time.cc formula/path.cc
   geometry.cc measured_field.cc formula/advice.cc formula/formula.cc formula/functions.cc
   formula/program.cc formula/syntax.cc formula/tokens.cc)
 

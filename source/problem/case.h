@@ -49,11 +49,19 @@ namespace mlqs::detail
       Coordinates upper_corner{1, 1, 0};
       /// None along z in two dimensions.
       std::array<unsigned int, 3> cells{64, 64, 0};
+      /// Along each axis, rising and strictly inside the box: where the mesh must have a line.
+      std::array<std::vector<double>, 3> lines;
+      Origin lines_origin;
       /// In two dimensions the third formula is zero.
       std::optional<std::array<Formula, 3>> mapping;
       /// The shape is where this is not zero. It sees the mapped coordinates.
       Formula domain{1};
 
+      /// The cells are not all equal.
+      bool is_mapped() const
+      {
+        return mapping || !lines[0].empty() || !lines[1].empty() || !lines[2].empty();
+      }
       bool is_cut() const { return !domain.is_constant(); }
 
       /// "64 x 32"
@@ -144,6 +152,7 @@ namespace mlqs::detail
       Formula initial_state{0};
       /// Of `End time`.
       Origin origin;
+      bool lumping = false;
 
       double step_size() const { return end / steps; }
 
@@ -152,6 +161,10 @@ namespace mlqs::detail
       {
         return step == steps ? end : end * static_cast<double>(step) / steps;
       }
+
+      /// When the data of a step are taken: before its end by more than round-off, so that a
+      /// switch at that end leaves the step alone, whether written with < or <=.
+      double of_data(std::size_t step) const { return at(step) * (1 - time_rounding); }
     };
 
     struct Output

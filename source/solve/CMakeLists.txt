@@ -3,7 +3,7 @@ mlqs_add_layer(
   case_solver.cc field_problem.cc field_solver.cc forward_solver.cc recorder.cc simulation.cc
   state_solver.cc actuators/amplitude_problem.cc actuators/amplitude_solver.cc actuators/dense.cc
   actuators/reduced_model.cc actuators/response_in_time.cc actuators/steady_response.cc
-  newton/convergence.cc newton/newton.cc ${pointwise})
+  plausibility.cc newton/convergence.cc newton/newton.cc ${pointwise})
 target_link_libraries(mlqs_solve PUBLIC mlqs_fem)
 mlqs_vectorize(${pointwise})
 

@@ -1,6 +1,7 @@
 #include "solve/recorder.h"
 
 #include "base/stopwatch.h"
+#include "solve/plausibility.h"
 
 #include <cmath>
 
@@ -46,6 +47,10 @@ namespace mlqs::detail
   void Recorder::record(std::size_t step, const StepSolution &unknowns, const ControlCost &cost)
   {
     Measurements measured = discrete.measure(step, unknowns);
+    if (measured.extremes[0].value < extremes[0].value)
+      extremes[0] = measured.extremes[0];
+    if (measured.extremes[1].value > extremes[1].value)
+      extremes[1] = measured.extremes[1];
     StepFigures &figures = solution.history[step];
     figures = {
         std::sqrt(measured.misfit_squared), std::sqrt(cost.square), std::move(measured.probes), {}};
@@ -116,6 +121,17 @@ namespace mlqs::detail
       solution.history.clear();
     }
     return std::move(solution);
+  }
+
+  void Recorder::review(const Solution &finished) const
+  {
+    std::array<Extreme, 2> of_all{
+        {{step_ranks.smallest(extremes[0].value), 0}, {step_ranks.largest(extremes[1].value), 0}}};
+    for (std::size_t k = 0; k < of_all.size(); ++k)
+      of_all[k].step = static_cast<std::size_t>(step_ranks.largest(
+          extremes[k].value == of_all[k].value ? static_cast<double>(extremes[k].step) : 0));
+    warn_of_overshoot(problem, discrete, of_all, observer);
+    note_default_beta(problem, finished, observer);
   }
 
   double sensor_misfit_squared(const Case &problem, const std::vector<double> &states)

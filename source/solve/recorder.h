@@ -2,6 +2,8 @@
 
 #include "fem/discrete_problem.h"
 
+#include <cmath>
+
 namespace mlqs::detail
 {
   /// The integrals, or with actuators the sums, of f^2 and |f| in one step.
@@ -32,6 +34,10 @@ namespace mlqs::detail
     /// Collective.
     Solution finish();
 
+    /// Tells the observer what is implausible in a finished solution that has converged.
+    /// Collective.
+    void review(const Solution &finished) const;
+
   private:
     void record(std::size_t step, const StepSolution &unknowns, const ControlCost &cost);
     void sum_over_ranks();
@@ -49,6 +55,7 @@ namespace mlqs::detail
     ControlCost total_cost;
     double state_error_squared = 0;
     double control_error_squared = 0;
+    std::array<Extreme, 2> extremes{{{HUGE_VAL, 0}, {-HUGE_VAL, 0}}};
   };
 
   /// The weighted sum of the squared differences between the sensors' values and these states.

@@ -109,6 +109,8 @@ namespace mlqs::detail
       observer.warn(warning);
 
     Solution solution = recorder.finish();
+    if (report.total.converged)
+      recorder.review(solution);
     solution.assembly_seconds = report.assembly_seconds;
     solution.report = std::move(report.total);
     if (is_nonsmooth(context.problem))

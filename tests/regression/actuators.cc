@@ -100,8 +100,7 @@ namespace mlqs::testing
           const std::size_t step = i / shapes.size() + 1;
           source += " + (" + to_text(q[i]) + ") * (" + shapes[i % shapes.size()] + ")";
           if (n_steps > 0)
-            source +=
-                " * (abs(t - " + to_text(static_cast<double>(step) * duration()) + ") < 1e-9)";
+            source += " * (ceil(t / " + to_text(duration()) + ") == " + std::to_string(step) + ")";
         }
         const auto run = solve_case(
             common() + Entries{"Problem = forward", "Solver/Tolerance = 1e-12",

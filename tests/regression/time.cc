@@ -56,7 +56,7 @@ namespace mlqs::testing
       const auto solution = solve_sweep(entries, {}, log).back();
       ASSERT_EQ(solution.history.size(), 51U);
       EXPECT_EQ(solution.history[0].probes.at(0).u, 0);
-      EXPECT_NEAR(solution.probes.at(0).u, 1.5, 1e-6);
+      EXPECT_NEAR(solution.probes.at(0).u, 1.55, 1e-6);
       EXPECT_EQ(log.steps, (std::vector<std::size_t>{0, 20, 40, 50}));
       EXPECT_EQ(count_factorizations(entries), 1U);
     }

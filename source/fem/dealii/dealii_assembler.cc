@@ -269,8 +269,13 @@ namespace mlqs::detail
              ++entry)
           if (entry->column() != row)
             others += entry->value();
-        system_matrix.diag_element(row) =
-            row_constraints.is_constrained(row) ? *request.idle_diagonal : moments[row] - others;
+        if (row_constraints.is_constrained(row))
+          system_matrix.diag_element(row) = *request.idle_diagonal;
+        else if (!column_constraints.is_constrained(row))
+          system_matrix.diag_element(row) = moments[row] - others;
+        else
+          fixed_entries.push_back(
+              {*request.rows.index_of(mesh.node_at(row)), row, moments[row] - others});
       }
 
       // From here on it is a matrix like any of a library user.

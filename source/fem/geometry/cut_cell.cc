@@ -120,7 +120,7 @@ namespace mlqs::detail
     };
 
     /// The corners of a cell that make a simplex, each one edge of the cell from the last.
-    struct Path
+    struct SimplexCorners
     {
       std::array<unsigned int, 4> corners;
       unsigned int size;
@@ -133,7 +133,7 @@ namespace mlqs::detail
                           const Visitor &visit)
     {
       std::array<unsigned int, 3> directions{0, 1, 2};
-      Path path{{cell.start}, dim + 1};
+      SimplexCorners path{{cell.start}, dim + 1};
       if (face)
       {
         std::rotate(directions.begin() + *face / 2, directions.begin() + *face / 2 + 1,
@@ -163,7 +163,7 @@ namespace mlqs::detail
     class LevelBeyond
     {
     public:
-      LevelBeyond(const CutCell<dim> &beyond, unsigned int face, const Path &path)
+      LevelBeyond(const CutCell<dim> &beyond, unsigned int face, const SimplexCorners &path)
           : path(path)
       {
         const auto corner = [&](unsigned int v) { return path.corners[v] ^ 1U << face / 2; };
@@ -196,7 +196,7 @@ namespace mlqs::detail
       }
 
     private:
-      Path path;
+      SimplexCorners path;
       std::array<double, 3> levels{};
     };
   } // namespace
@@ -211,7 +211,7 @@ namespace mlqs::detail
       return;
     }
     for_each_clipped<dim>(*this, std::nullopt,
-                          [&](const Clipped &clipped, const Path &)
+                          [&](const Clipped &clipped, const SimplexCorners &)
                           {
                             clipped.for_each_path(0, [&](const Simplex &part)
                                                   { visit_points<dim>(part, nullptr, visit); });
@@ -222,7 +222,7 @@ namespace mlqs::detail
   void CutCell<dim>::for_each_boundary_point(const Visitor &visit) const
   {
     for_each_clipped<dim>(*this, std::nullopt,
-                          [&](const Clipped &clipped, const Path &)
+                          [&](const Clipped &clipped, const SimplexCorners &)
                           {
                             clipped.for_each_path(
                                 1, [&](const Simplex &part)
@@ -254,7 +254,7 @@ namespace mlqs::detail
 
     Coordinates outwards{};
     outwards[face / 2] = face % 2 == 1 ? 1 : -1;
-    const auto visit_uncovered = [&](const Clipped &own, const Path &path)
+    const auto visit_uncovered = [&](const Clipped &own, const SimplexCorners &path)
     {
       const LevelBeyond<dim> level(beyond, face, path);
       const auto clip_again = [&](const Simplex &part)

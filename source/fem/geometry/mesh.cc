@@ -3,6 +3,7 @@
 #include "base/failures.h"
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "problem/mesh_lines.h"
 
 #include <algorithm>
 #include <cmath>
@@ -43,13 +44,7 @@ namespace mlqs::detail
     {
       n_cells[d] = description.cells[d];
       n_nodes[d] = n_cells[d] + 1;
-      axes[d].resize(n_nodes[d]);
-      for (std::size_t i = 0; i < n_nodes[d]; ++i)
-      {
-        // This form meets both corners exactly.
-        const double t = static_cast<double>(i) / description.cells[d];
-        axes[d][i] = (1 - t) * description.lower_corner[d] + t * description.upper_corner[d];
-      }
+      axes[d] = mesh_lines(description, d);
     }
 
     own_planes = ranks.share(n_nodes[2]);
@@ -59,11 +54,18 @@ namespace mlqs::detail
       layers = {begin - std::min<std::size_t>(begin, 1), own_layers.end};
       stored_planes = {begin - std::min<std::size_t>(begin, 2), std::min(end + 2, n_nodes[2])};
     }
-    if (is_mapped())
+    if (description.mapping)
     {
       apply_mapping();
       check_orientation();
     }
+    else if (is_mapped())
+      for (unsigned int d = 0; d < dim; ++d)
+      {
+        mapped[d] = zero_field();
+        for (std::size_t at = 0; at < field_size(); ++at)
+          mapped[d][at] = axes[d][node_at(at)[d]];
+      }
   }
 
   template <int dim>
@@ -156,6 +158,15 @@ namespace mlqs::detail
       else if (derivative == d)
         result[d] = cell_length(d);
     return result;
+  }
+
+  template <int dim>
+  double Mesh<dim>::volume_factor(const Index &cell, const Coordinates &unit) const
+  {
+    std::array<Coordinates, 3> tangents{{{}, {}, {0, 0, 1}}};
+    for (unsigned int d = 0; d < dim; ++d)
+      tangents[d] = point(cell, unit, d);
+    return std::abs(determinant(tangents));
   }
 
   template <int dim>

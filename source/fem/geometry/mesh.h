@@ -19,12 +19,23 @@ namespace mlqs::detail
     return {cell[0] + end_of(corner, 0), cell[1] + end_of(corner, 1), cell[2] + end_of(corner, 2)};
   }
 
+  template <int dim>
+  constexpr unsigned int stencil_size = dim == 3 ? 27 : 9;
+
+  /// The node at one of the places of a stencil. An index of -1 wraps round.
+  template <int dim>
+  Index around(const Index &node, unsigned int place)
+  {
+    return {node[0] + place % 3 - 1, node[1] + place / 3 % 3 - 1,
+            dim == 3 ? node[2] + place / 9 - 1 : 0};
+  }
+
   /// A value for each node that a Mesh stores.
   using Field = std::vector<double>;
 
   /**
-   * A box of equal cells, whose nodes a mapping may move. The ranks share out its planes of nodes.
-   * In two dimensions it is one plane of nodes and one layer of cells.
+   * A box of cells, whose nodes Mesh/Lines and a mapping may move. The ranks share out its planes
+   * of nodes. In two dimensions it is one plane of nodes and one layer of cells.
    */
   template <int dim>
   class Mesh
@@ -51,12 +62,12 @@ namespace mlqs::detail
 
     /// The mesh lines before the mapping.
     std::array<std::vector<double>, 3> axes;
-    /// The coordinates after it. Empty without a mapping.
+    /// The coordinates after it. Empty if the cells are equal.
     std::array<Field, 3> mapped;
     /// -1 if the mapping mirrors the mesh.
     double orientation = 1;
 
-    bool is_mapped() const { return description.mapping.has_value(); }
+    bool is_mapped() const { return description.is_mapped(); }
     std::size_t plane_size() const { return n_nodes[0] * n_nodes[1]; }
     std::size_t field_size() const { return plane_size() * stored_planes.size(); }
 
@@ -75,7 +86,7 @@ namespace mlqs::detail
       return {0, number % n_cells[1], own_layers.begin + number / n_cells[1]};
     }
 
-    /// Before the mapping.
+    /// The mean, before the mapping.
     double cell_length(unsigned int d) const
     {
       return (axes[d].back() - axes[d].front()) / static_cast<double>(n_cells[d]);
@@ -100,6 +111,21 @@ namespace mlqs::detail
                             : Range{place({0, 0, planes.begin}), place({0, 0, planes.end})};
     }
 
+    bool is_stored(const Index &node) const
+    {
+      return node[0] < n_nodes[0] && node[1] < n_nodes[1] && stored_planes.contains(node[2]);
+    }
+
+    /// The stored cell that has the node as this corner.
+    std::optional<Index> cell_at(const Index &node, unsigned int corner) const
+    {
+      const Index cell{node[0] - end_of(corner, 0), node[1] - end_of(corner, 1),
+                       node[2] - end_of(corner, 2)};
+      return cell[0] < n_cells[0] && cell[1] < n_cells[1] && stored_layers().contains(cell[2])
+                 ? std::optional(cell)
+                 : std::nullopt;
+    }
+
     bool touches(const Index &cell, unsigned int side) const
     {
       return cell[side / 2] == side % 2 * (n_cells[side / 2] - 1);
@@ -110,6 +136,9 @@ namespace mlqs::detail
                       const Coordinates &unit,
                       unsigned int derivative = no_derivative) const;
     Coordinates point(const Index &node) const;
+
+    /// The size that a cell would have with the Jacobian of this point.
+    double volume_factor(const Index &cell, const Coordinates &unit) const;
 
     /// The formula at the nodes, or at one point of each cell, in the place of its lowest corner.
     /// A value that is not finite is no error.

@@ -51,19 +51,35 @@ namespace mlqs::detail
       return n_finite == n;
     }
 
-    /// For a point at which a formula is not finite, which is an error. But the flat boundary of a
-    /// cut cell may pass just outside the shape, so there the data are taken from further in.
-    double value_further_in(const Points &points, const Formula &formula, std::size_t i)
+    /// Writes the formula where `mask` is not zero, and else zero. Tells whether all is sure to be
+    /// finite.
+    bool write_values(const Points &points,
+                      const Formula &formula,
+                      const PointValues &mask,
+                      double *result)
     {
-      const Coordinates from = points.position(i);
-      const SideSet &sides = points.lines[0].sides;
-      if (points.is_cut())
-        for (const double fraction : {1e-4, 1e-2, 0.1, 0.3, 1.})
-          if (const double value = formula.unchecked(
-                  blend(from, points.inner_corner(points.cells[i]), fraction), points.time, sides);
-              std::isfinite(value))
-            return value;
-      formula.fail_at(from, points.time, sides);
+      const auto evaluator = [&](bool is_list) -> RowEvaluator & {
+        return points.evaluators->of.try_emplace({&formula, is_list}, formula).first->second;
+      };
+      bool all_finite = true;
+      std::size_t first = 0;
+      for (const PointRow &line : points.lines)
+      {
+        all_finite &= copy_wanted(result + first, evaluator(points.is_list()).unchecked(line),
+                                  mask.data() ? mask.data() + first : nullptr, line.size);
+        first += line.size;
+      }
+      if (!points.stand_ins || !formula.depends_on_space())
+        return all_finite;
+
+      const StandIns &outer = points.stand_ins(points);
+      const std::vector<std::size_t> &indices = outer.indices;
+      const RowValues inside =
+          evaluator(true).unchecked(outer.places.row(points.time, points.lines[0].sides));
+      for (std::size_t k = 0; k < indices.size(); ++k)
+        if (mask[indices[k]] != 0)
+          all_finite &= std::isfinite(result[indices[k]] = inside[k]);
+      return all_finite;
     }
 
     template <int dim>
@@ -130,24 +146,57 @@ namespace mlqs::detail
     if (!formula.depends_on_space())
       return formula(position(*find(mask)), time, lines[0].sides);
 
-    RowEvaluator &evaluator =
-        evaluators->of.try_emplace({&formula, is_list()}, formula).first->second;
     const auto fill = [&](double *result)
     {
-      bool all_finite = true;
-      for (std::size_t line = 0, first = 0; line < lines.size(); first += lines[line++].size)
-        all_finite &= copy_wanted(result + first, evaluator.unchecked(lines[line]),
-                                  mask.data() ? mask.data() + first : nullptr, lines[line].size);
-      for (std::size_t i = 0; i < size && !all_finite; ++i)
-        if (!std::isfinite(result[i]))
-          result[i] = value_further_in(*this, formula, i);
+      if (!write_values(*this, formula, mask, result))
+        for (std::size_t i = 0; i < size; ++i)
+          if (!std::isfinite(result[i]))
+            formula.fail_at(data_position(i), time, lines[0].sides);
     };
     return PointValues::filled(size, fill);
   }
 
+  PointValues Points::evaluate_state(const Formula &formula, const PointValues &needed) const
+  {
+    PointValues values = evaluate(formula, needed);
+    if (!stand_ins || !values.data() || stand_ins(*this).indices.empty())
+      return values;
+    const StandIns &outer = stand_ins(*this);
+    std::array<RowEvaluator, 2> further{RowEvaluator(formula), RowEvaluator(formula)};
+    const RowValues second = further[0].unchecked(outer.further_in[0].row(time, lines[0].sides));
+    const RowValues third = further[1].unchecked(outer.further_in[1].row(time, lines[0].sides));
+    const auto fill = [&](double *result)
+    {
+      std::copy_n(values.data(), size, result);
+      for (std::size_t k = 0; k < outer.indices.size(); ++k)
+        if (const std::size_t i = outer.indices[k]; needed[i] != 0)
+          result[i] = outer.continued(k, result[i], second[k], third[k]);
+    };
+    return PointValues::filled(size, fill);
+  }
+
+  PointValues Points::evaluate_unchecked(const Formula &formula) const
+  {
+    evaluators->used_time |= formula.depends_on_time();
+    if (!formula.depends_on_space())
+      return formula.unchecked({}, time, lines[0].sides);
+    return PointValues::filled(size, [&](double *result)
+                               { write_values(*this, formula, present, result); });
+  }
+
+  Coordinates Points::data_position(std::size_t i) const
+  {
+    if (!stand_ins)
+      return position(i);
+    const StandIns &outer = stand_ins(*this);
+    const auto found = std::lower_bound(outer.indices.begin(), outer.indices.end(), i);
+    return found != outer.indices.end() && *found == i ? outer.places[found - outer.indices.begin()]
+                                                       : position(i);
+  }
+
   std::string Points::describe(std::size_t i, const Formula &formula) const
   {
-    return point_text(position(i), dimension) +
+    return point_text(data_position(i), dimension) +
            (formula.depends_on_time() ? " and t = " + to_text(time, 6) : "");
   }
 

@@ -2,8 +2,9 @@
 
 #include "fem/geometry/point_values.h"
 #include "fem/geometry/reference_cell.h"
-#include "problem/formula/formula.h"
+#include "problem/formula/point_list.h"
 
+#include <cmath>
 #include <functional>
 #include <optional>
 
@@ -12,11 +13,32 @@ namespace mlqs::detail
   /// One thread's evaluators, which keep what does not change from row to row.
   struct Evaluators
   {
-    /// By the address of the formula, and whether the points are those of whole cells.
+    /// By the address of the formula, and whether the points are a list.
     std::map<std::pair<const Formula *, bool>, RowEvaluator> of;
 
     /// Some formula that was asked for depends on t.
     bool used_time = false;
+  };
+
+  /// Some points that lie outside the shape, and those inside it at which their data are taken.
+  struct StandIns
+  {
+    /// Rising.
+    std::vector<std::size_t> indices;
+    PointList places;
+    /// One and two steps further in, and how many such steps the point itself is away.
+    std::array<PointList, 2> further_in;
+    std::vector<double> distances;
+
+    /// Extrapolates linearly from the values at the three places to point k itself. The smaller of
+    /// the two slopes counts (minmod), so a jump causes no overshoot.
+    double continued(std::size_t k, double first, double second, double third) const
+    {
+      const double near = first - second, far = second - third;
+      const bool is_monotone = (near > 0 && far > 0) || (near < 0 && far < 0);
+      return first +
+             (is_monotone ? distances[k] * (std::abs(near) < std::abs(far) ? near : far) : 0);
+    }
   };
 
   /**
@@ -53,12 +75,16 @@ namespace mlqs::detail
     /// leaves them out.
     PointValues in_shape{1};
 
-    /// Only for cut cells: a corner of the cell at this place in the row that is inside the shape.
-    std::function<Coordinates(std::size_t cell)> inner_corner;
+    bool in_cut_cells = false;
+    /// Only with a shape. The flat boundary of a cut cell may pass outside it, and a small feature
+    /// may reach into a whole cell.
+    std::function<const StandIns &(const Points &)> stand_ins;
+    /// Data are their limit from inside, also where the shape includes its boundary.
+    bool from_inside = false;
     /// On a side in cut cells, if the cells are integrated too: the points inside them.
     const Points *cut_volume = nullptr;
 
-    bool is_cut() const { return inner_corner != nullptr; }
+    bool is_cut() const { return in_cut_cells; }
     bool is_list() const { return !cells.empty(); }
 
     /// In a list: the first point after `first` that lies in another cell.
@@ -72,6 +98,9 @@ namespace mlqs::detail
       return lines[i / lines[0].size].point(i % lines[0].size);
     }
 
+    /// Where the data of a point are taken.
+    Coordinates data_position(std::size_t i) const;
+
     /// A point for a message about a formula, with the time if that matters.
     std::string describe(std::size_t i, const Formula &formula) const;
 
@@ -79,12 +108,28 @@ namespace mlqs::detail
     /// Throws InputError if a needed value is not finite.
     PointValues evaluate(const Formula &formula, const PointValues &needed = 1) const;
 
+    /// The same for values of u, which are continued linearly to points outside the shape. So a
+    /// linear state is met exactly.
+    PointValues evaluate_state(const Formula &formula, const PointValues &needed) const;
+
+    /// As evaluate(), but any value may be NaN or infinite.
+    PointValues evaluate_unchecked(const Formula &formula) const;
+
     /// The first point that is present and where `condition` is not zero.
     std::optional<std::size_t> find(const PointValues &condition) const;
 
     /// A Field of the mesh at the points, or its derivative by a unit coordinate.
     PointValues interpolate(const std::vector<double> &field,
                             unsigned int derivative = no_derivative) const;
+
+    Points at_time(double other) const
+    {
+      Points copy = *this;
+      copy.time = other;
+      for (PointRow &line : copy.lines)
+        line.time = other;
+      return copy;
+    }
 
     /// A small copy that can still interpolate.
     Points without_geometry() const;

@@ -58,6 +58,7 @@ namespace mlqs::detail
                                     const Support &support,
                                     double time)
       : shape(whole.shape)
+      , interior(whole.interior)
       , mesh(whole.mesh)
       , support(support)
       , time(time)
@@ -100,6 +101,9 @@ namespace mlqs::detail
     points.time = time;
     points.n_cells = mesh.n_cells[0];
     points.evaluators = &evaluators;
+    if (shape.is_cut())
+      points.stand_ins = [&interior = interior, row](const Points &batch) -> const StandIns &
+      { return interior.stand_ins(row, batch); };
     for (unsigned int corner = 0; corner < mesh.n_corners; ++corner)
       points.corner_places[corner] = mesh.place(corner_of(row, corner));
 
@@ -254,15 +258,7 @@ namespace mlqs::detail
     if (!list.displaced.empty())
       points.in_shape = PointValues::filled(size, displace);
     find_jacobians(points);
-    if (list.is_cut)
-      points.inner_corner = [this, row](std::size_t i)
-      {
-        const Index cell{i, row[1], row[2]};
-        unsigned int corner = 0;
-        while (end_of(shape.inside_corners(cell), corner) == 0)
-          ++corner;
-        return mesh.point(cell, inset_corner(corner));
-      };
+    points.in_cut_cells = list.is_cut;
 
     if (side)
     {

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "fem/geometry/points.h"
-#include "fem/geometry/shape.h"
+#include "fem/geometry/interior.h"
 
 #include <functional>
 
@@ -50,6 +49,7 @@ namespace mlqs::detail
     void find_jacobians(Points &points) const;
 
     const Shape<dim> &shape;
+    const Interior<dim> &interior;
     const Mesh<dim> &mesh;
     const Support support;
     const double time;
@@ -66,6 +66,7 @@ namespace mlqs::detail
     explicit Quadrature(const Shape<dim> &shape)
         : shape(shape)
         , mesh(shape.mesh)
+        , interior(shape)
     {
     }
 
@@ -95,5 +96,6 @@ namespace mlqs::detail
 
     const Shape<dim> &shape;
     const Mesh<dim> &mesh;
+    const Interior<dim> interior;
   };
 } // namespace mlqs::detail

@@ -11,24 +11,6 @@ namespace mlqs::detail
     constexpr unsigned int n_bisections = 30;
     constexpr Coordinates centre{0.5, 0.5, 0.5};
 
-    /// The node at one of the 3^dim places of a stencil. An index of -1 wraps round.
-    template <int dim>
-    Index around(const Index &node, unsigned int place)
-    {
-      return {node[0] + place % 3 - 1, node[1] + place / 3 % 3 - 1,
-              dim == 3 ? node[2] + place / 9 - 1 : 0};
-    }
-
-    template <int dim>
-    constexpr unsigned int stencil_size = dim == 3 ? 27 : 9;
-
-    template <int dim>
-    bool is_stored(const Mesh<dim> &mesh, const Index &node)
-    {
-      return node[0] < mesh.n_nodes[0] && node[1] < mesh.n_nodes[1] &&
-             mesh.stored_planes.contains(node[2]);
-    }
-
     /// Whether some places of a stencil fall into groups that share no cell.
     bool are_separate(std::vector<unsigned int> places)
     {
@@ -157,7 +139,7 @@ namespace mlqs::detail
       std::vector<unsigned int> others;
       for (unsigned int place = 0; place < stencil_size<dim>; ++place)
         if (const Index node = around<dim>(cell, place);
-            is_stored(mesh, node) && (at_nodes[mesh.place(node)] != 0) != inside)
+            mesh.is_stored(node) && (at_nodes[mesh.place(node)] != 0) != inside)
           others.push_back(place);
       if (cut.inside == 0 || !are_separate(others))
         return false;
@@ -186,7 +168,7 @@ namespace mlqs::detail
   };
 
   template <int dim>
-  Shape<dim>::Shape(const Mesh<dim> &mesh, Observer &observer)
+  Shape<dim>::Shape(const Mesh<dim> &mesh)
       : mesh(mesh)
       , corner_bits(is_cut() ? mesh.field_size() : 0)
       , cuts(mesh.n_cells[1] * mesh.stored_layers().size())
@@ -203,6 +185,15 @@ namespace mlqs::detail
       for (std::size_t place = 0; place < at_nodes.size(); ++place)
         if (!std::isfinite(at_centres[place]))
           domain.fail_at(mesh.point(mesh.node_at(place), centre));
+      inner_nodes.resize(at_nodes.size());
+      for (std::size_t place = 0; place < at_nodes.size(); ++place)
+        inner_nodes[place] = std::abs(at_nodes[place]) > 0;
+      const auto has_sign = [&](double sign)
+      {
+        return mesh.ranks.any(std::any_of(at_centres.begin(), at_centres.end(),
+                                          [&](double value) { return sign * value > 0; }));
+      };
+      changes_sign = has_sign(-1) && has_sign(1);
       run_tasks(mesh.n_threads,
                 [&](unsigned int thread)
                 {
@@ -223,14 +214,7 @@ namespace mlqs::detail
           "the domain is empty: the formula is zero at every corner of every cell. Make it hold "
           "inside the box, or refine the mesh if the shape is smaller than a cell"));
     for (const std::optional<Coordinates> &place : gather_all(mesh.ranks, thin_by_thread))
-      if (place)
-      {
-        observer.warn(domain.origin().message(
-            "the shape has a feature near " + point_text(*place, dim) +
-            " that is too thin for the mesh: a part thinner than a cell may be lost, and a gap "
-            "thinner than two may be bridged. Refine the mesh"));
-        break;
-      }
+      thin_feature = thin_feature ? thin_feature : place;
   }
 
   template <int dim>
@@ -330,13 +314,36 @@ namespace mlqs::detail
   }
 
   template <int dim>
-  Coordinates Shape<dim>::stand_in(const Index &node) const
+  Coordinates Shape<dim>::central_point() const
   {
-    for (unsigned int place = 0; place < stencil_size<dim> && !contains(mesh.point(node)); ++place)
-      if (const Index other = around<dim>(node, place);
-          is_stored(mesh, other) && contains(mesh.point(other)))
-        return mesh.point(other);
-    return mesh.point(node);
+    const Coordinates middle =
+        blend(mesh.description.lower_corner, mesh.description.upper_corner, 0.5);
+    if (!is_cut() || (!mesh.description.mapping && contains(middle)))
+      return middle;
+    struct Candidate
+    {
+      double distance;
+      Coordinates point;
+    };
+    Candidate best{HUGE_VAL, middle};
+    const Range own = mesh.places(mesh.own_layers);
+    for (std::size_t place = own.begin; place < own.end; ++place)
+      if (corner_bits[place] != 0)
+      {
+        const Index cell = mesh.node_at(place);
+        double distance = 0;
+        for (unsigned int d = 0; d < dim; ++d)
+          distance +=
+              std::abs(static_cast<double>(cell[d]) / static_cast<double>(mesh.n_cells[d]) - 0.5);
+        for (unsigned int corner = 0; corner < Cut::n_corners && distance < best.distance; ++corner)
+          if (const Coordinates point = mesh.point(cell, inset_corner(corner)); contains(point))
+            best = {distance, point};
+      }
+    const std::vector<Candidate> all = gather_all(mesh.ranks, std::vector{best});
+    return std::min_element(all.begin(), all.end(),
+                            [](const Candidate &a, const Candidate &b)
+                            { return a.distance < b.distance; })
+        ->point;
   }
 
   template class Shape<2>;

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "base/observer.h"
 #include "fem/geometry/cut_cell.h"
 #include "fem/geometry/mesh.h"
 
@@ -22,9 +21,8 @@ namespace mlqs::detail
   public:
     using Cut = CutCell<dim>;
 
-    /// Throws InputError if the shape is empty, and warns of features that are too thin for the
-    /// mesh. Collective.
-    Shape(const Mesh<dim> &mesh, Observer &observer);
+    /// Throws InputError if the shape is empty. Collective.
+    explicit Shape(const Mesh<dim> &mesh);
 
     const Mesh<dim> &mesh;
 
@@ -55,9 +53,19 @@ namespace mlqs::detail
       return std::abs(mesh.description.domain.unchecked(point)) > 0;
     }
 
-    /// Where to take data for a node at which they have no value: a neighbour inside the shape if
-    /// the node is outside, and else the node itself.
-    Coordinates stand_in(const Index &node) const;
+    /// The middle of the box, or if that is outside, a point inside that is near it. Collective.
+    Coordinates central_point() const;
+
+    /// For a node of a Field.
+    bool contains_node(std::size_t place) const { return !is_cut() || inner_nodes[place]; }
+
+    /// The shape does more than graze this side of the box.
+    bool reaches(unsigned int side) const { return !is_cut() || reached[side]; }
+
+    /// A place where the nodes and the centres of the cells show a part or a gap that is too thin.
+    std::optional<Coordinates> thin_feature;
+    /// The formula is positive in some cells and negative in others.
+    bool changes_sign = false;
 
   private:
     class Classifier;
@@ -73,6 +81,7 @@ namespace mlqs::detail
     void add_cells_along_boundary(const Index &row);
     void find_reached_sides();
 
+    std::vector<bool> inner_nodes;
     std::vector<std::uint8_t> corner_bits;
     std::vector<std::vector<Cut>> cuts;
     /// The sides of the box that the shape does more than graze, as a disc does its square.

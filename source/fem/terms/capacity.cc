@@ -14,7 +14,8 @@ namespace mlqs::detail
         throw InputError(formula.origin().message(
             "the capacity is not positive: it is " + to_text(capacity[*bad], 6) + " at " +
             points.describe(*bad, formula) + ", and must be above zero everywhere"));
-    integrand.matrix[Integrand::value][Integrand::value] +=
+    (problem.time->lumping ? integrand.load
+                           : integrand.matrix[Integrand::value])[Integrand::value] +=
         capacity * (1 / problem.time->step_size());
   }
 } // namespace mlqs::detail

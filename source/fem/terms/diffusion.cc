@@ -30,7 +30,7 @@ namespace mlqs::detail
       std::vector<std::string> values;
       values.reserve(entries.size());
       for (const Formula &entry : entries)
-        values.push_back(to_text(entry(points.position(*bad), points.time), 6));
+        values.push_back(to_text(entry(points.data_position(*bad), points.time), 6));
       throw InputError(entries[0].origin().message(
           "the diffusion is not positive definite: it is " + join(values, "; ") + " at " +
           points.describe(*bad, entries[0]) + ", and " +

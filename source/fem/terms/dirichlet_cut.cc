@@ -96,14 +96,17 @@ namespace mlqs::detail
     std::array<PointValues, 4>
     test_coefficients(const Case &problem, const Points &points, const PointValues &used)
     {
+      // A coefficient may jump on the boundary itself.
+      Points inside = points;
+      inside.from_inside = true;
       Integrand at_boundary;
-      add_diffusion(problem, points, at_boundary);
+      add_diffusion(problem, inside, at_boundary);
       PointVector conormal = at_boundary.diffusion() * points.normal;
       PointValues outflow;
       for (unsigned int d = 0; d < points.dimension; ++d)
       {
         conormal[d] = used * conormal[d];
-        outflow += used * points.normal[d] * points.evaluate(problem.equation.convection[d], used);
+        outflow += used * points.normal[d] * inside.evaluate(problem.equation.convection[d], used);
       }
       // Where a flow enters, it carries the value in however small the diffusion is.
       const PointValues inflow = pointwise([](double out) { return std::max(-out, 0.); }, outflow);
@@ -135,7 +138,7 @@ namespace mlqs::detail
   void add_nitsche_value(const Case &problem, const Points &points, Integrand &integrand)
   {
     const PointValues used = weakly_imposed(problem, points);
-    const PointValues value = points.evaluate(problem.boundary.value, used);
+    const PointValues value = points.evaluate_state(problem.boundary.value, used);
     if (!used.any_nonzero() || !value.any_nonzero())
       return;
     const std::array<PointValues, 4> test = test_coefficients(problem, points, used);

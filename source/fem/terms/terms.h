@@ -11,7 +11,7 @@ namespace mlqs::detail
 
   Form stiffness_form(const Case &problem);
   Form load_form(const Case &problem);
-  /// Over the step size.
+  /// Over the step size. With Time/Lumping it has no matrix, and the row sums as its load.
   Form capacity_form(const Case &problem);
 
   /// On a side: one where the condition is natural, and zero where it is Dirichlet.

@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstring>
+#include <set>
 
 namespace mlqs::detail
 {
@@ -102,6 +103,17 @@ namespace mlqs::detail
 
   double Formula::unchecked(const Coordinates &point, double time, const SideSet &sides) const
   {
+    const Mean *const mean = mean_at(time);
+    if (!mean)
+      return at_instant(point, time, sides);
+    double sum = 0;
+    for (const auto &[instant, weight] : *mean)
+      sum += weight * at_instant(point, instant, sides);
+    return sum;
+  }
+
+  double Formula::at_instant(const Coordinates &point, double time, const SideSet &sides) const
+  {
     if (!program)
       return constant;
     const ScratchArray<double> workspace(program->result + 1);
@@ -153,6 +165,47 @@ namespace mlqs::detail
            program->steps[program->result].inputs >> FormulaProgram::first_side_input != 0;
   }
 
+  bool Formula::depends_on_side(unsigned int side) const
+  {
+    return depends_on(FormulaProgram::first_side_input + side);
+  }
+
+  Formula Formula::with_means(std::map<double, Mean> given) const
+  {
+    Formula copy = *this;
+    copy.means = std::make_shared<const std::map<double, Mean>>(std::move(given));
+    return copy;
+  }
+
+  const Formula::Mean *Formula::mean_at(double time) const
+  {
+    if (!means)
+      return nullptr;
+    const auto found = means->find(time);
+    return found == means->end() ? nullptr : &found->second;
+  }
+
+  std::vector<Formula> Formula::parts_in_time() const
+  {
+    if (!depends_on_time())
+      return {};
+    constexpr unsigned int time_alone = 1U << FormulaProgram::time_input;
+    std::set<std::size_t> candidates{program->result};
+    for (const Step &step : program->steps)
+      if (step.kernel && step.inputs != time_alone)
+        candidates.insert(step.arguments.begin(), step.arguments.end());
+
+    std::vector<Formula> parts;
+    for (const std::size_t last : candidates)
+      if (program->steps[last].inputs == time_alone)
+      {
+        const auto part = std::make_shared<FormulaProgram>(*program);
+        part->finish(last);
+        parts.emplace_back(*this).program = part;
+      }
+    return parts;
+  }
+
   RowEvaluator::RowEvaluator(Formula formula)
       : source(std::move(formula))
       , results(source.program ? source.program->steps.size() : 0)
@@ -160,6 +213,23 @@ namespace mlqs::detail
   }
 
   RowValues RowEvaluator::unchecked(const PointRow &row)
+  {
+    const Formula::Mean *const terms = source.mean_at(row.time);
+    if (!terms)
+      return at_instant(row);
+    mean.assign(row.size, 0);
+    PointRow shifted = row;
+    for (const auto &[instant, weight] : *terms)
+    {
+      shifted.time = instant;
+      const RowValues values = at_instant(shifted);
+      for (std::size_t i = 0; i < row.size; ++i)
+        mean[i] += weight * values[i];
+    }
+    return mean.data();
+  }
+
+  RowValues RowEvaluator::at_instant(const PointRow &row)
   {
     if (!source.program || row.size == 0)
       return source.constant;

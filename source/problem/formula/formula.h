@@ -13,6 +13,9 @@ namespace mlqs::detail
 
   using Constants = std::map<std::string, double>;
 
+  /// Two times that agree to this share differ by round-off alone.
+  constexpr double time_rounding = 1e-13;
+
   /// The names that a formula may use beside x, y and the constants. A constant hides any of them.
   struct FormulaScope
   {
@@ -98,13 +101,29 @@ namespace mlqs::detail
     bool depends_on_space() const { return depends_on(0) || depends_on(1) || depends_on(2); }
     bool depends_on_time() const;
     bool depends_on_side() const;
+    bool depends_on_side(unsigned int side) const;
+
+    /// Times, each with its weight in a mean.
+    using Mean = std::vector<std::pair<double, double>>;
+
+    /// A copy that gives these means in place of its values at these times.
+    Formula with_means(std::map<double, Mean> given) const;
+    /// Null if the formula is simply evaluated at this time.
+    const Mean *mean_at(double time) const;
+
+    /// The largest parts of the formula that depend on t and not on the place or the side.
+    std::vector<Formula> parts_in_time() const;
 
     const Origin &origin() const { return place; }
 
   private:
     friend class RowEvaluator;
+    friend class Path;
+
+    double at_instant(const Coordinates &point, double time, const SideSet &sides) const;
 
     std::shared_ptr<const FormulaProgram> program;
+    std::shared_ptr<const std::map<double, Mean>> means;
     double constant = 0;
     Origin place;
   };
@@ -132,7 +151,10 @@ namespace mlqs::detail
     const Formula &formula() const { return source; }
 
   private:
+    RowValues at_instant(const PointRow &row);
+
     Formula source;
+    std::vector<double> mean;
     /// The values of each step of the program: one number, or one for each point.
     std::vector<std::vector<double>> results;
   };

@@ -105,6 +105,13 @@ namespace mlqs::detail
     {
       return a - b * std::floor(a / b);
     }
+
+    /// The data of a step are taken a little before its end, at which t == 0.5 still holds.
+    template <bool equal>
+    double same_time(double a, double b)
+    {
+      return (std::abs(a - b) <= 2 * time_rounding * std::abs(b)) == equal ? 1 : 0;
+    }
   } // namespace
 
   const std::map<std::string, FormulaFunction> &formula_functions()
@@ -163,6 +170,8 @@ namespace mlqs::detail
                                                        {">=", binary<apply<std::greater_equal<>>>},
                                                        {"==", binary<apply<std::equal_to<>>>},
                                                        {"!=", binary<apply<std::not_equal_to<>>>},
+                                                       {"t==", binary<same_time<true>>},
+                                                       {"t!=", binary<same_time<false>>},
                                                        {"&&", binary<logic<std::bit_and<>>>},
                                                        {"||", binary<logic<std::bit_or<>>>},
                                                        {"^", binary<::pow>},

@@ -16,6 +16,7 @@ namespace mlqs::detail
 
   /// The kernel of a binary operator such as "+" or "<=", or of one of these:
   /// - "negate", "^2", "^3" and "^4" of one argument;
+  /// - "t==" and "t!=" for times, which allow for time_rounding;
   /// - "?": the second argument where the first is not zero, else the third;
   /// - "gap": the first argument, but NaN where the second or third is.
   Kernel operator_kernel(const std::string &symbol);

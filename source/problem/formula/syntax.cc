@@ -129,7 +129,10 @@ namespace mlqs::detail
 
       Part compare(const std::string &relation, Part a, Part b)
       {
-        return keeping_gaps(operate(relation, {a, b}), a, b);
+        const bool of_times =
+            (relation == "==" || relation == "!=") &&
+            (program.steps[a].inputs | program.steps[b].inputs) == 1U << FormulaProgram::time_input;
+        return keeping_gaps(operate(of_times ? "t" + relation : relation, {a, b}), a, b);
       }
 
       Part choice(Part test, Part a, Part b)

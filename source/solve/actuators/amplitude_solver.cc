@@ -22,7 +22,7 @@ namespace mlqs::detail
           bounds.push_back(
               formulas.empty()
                   ? absent
-                  : formulas[j](Coordinates{}, problem.time ? problem.time->at(step) : 0));
+                  : formulas[j](Coordinates{}, problem.time ? problem.time->of_data(step) : 0));
       return bounds;
     }
 

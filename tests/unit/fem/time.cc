@@ -47,7 +47,7 @@ namespace mlqs::testing
       EXPECT_EQ(a.load, c.load);
       EXPECT_NE(*a.target, *b.target);
 
-      const auto switched = steps({"Equation/Reaction = t > 0.5"});
+      const auto switched = steps({"Equation/Reaction = t > 0.4"});
       EXPECT_NE(switched[0].matrices.stiffness, switched[1].matrices.stiffness);
       EXPECT_EQ(switched[1].matrices.stiffness, switched[2].matrices.stiffness);
     }
