@@ -4,6 +4,7 @@
 #include "control/optimality_system.h"
 #include "grid/work_vector.h"
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 
@@ -31,6 +32,29 @@ namespace mlqs::detail
         second += pairs[2 * i + 1] * pairs[2 * i + 1];
       }
       return {first, second};
+    }
+
+    template <std::size_t n_fields>
+    std::array<double, 4> moments_of(const double *line, std::size_t n_nodes)
+    {
+      double square = 0, other_square = 0, modulus = 0, cube = 0;
+#pragma omp simd reduction(+ : square, other_square, modulus, cube)
+      for (std::size_t i = 0; i < n_nodes; ++i)
+      {
+        const double u = std::abs(line[n_fields * i]),
+                     other = n_fields == 2 ? line[n_fields * i + 1] : 0;
+        square += u * u;
+        other_square += other * other;
+        modulus += u;
+        cube += u * u * u;
+      }
+      return {square, other_square, modulus, cube};
+    }
+
+    MLQS_SIMD_CLONES std::array<double, 4>
+    moments_of(const double *line, std::size_t n_nodes, std::size_t n_fields)
+    {
+      return n_fields == 1 ? moments_of<1>(line, n_nodes) : moments_of<2>(line, n_nodes);
     }
 
     /// line = factor * (first, s * second), less what it holds if `subtract`. `second` may be null.
@@ -145,6 +169,27 @@ namespace mlqs::detail
   {
     return matrix.n_fields() == 1 ? PerField{sum_of_squares(line, line_size()), 0}
                                   : squares_of_pairs(line, matrix.grid.nx);
+  }
+
+  std::array<double, 4> BalancedSystem::field_moments(const double *line) const
+  {
+    return moments_of(line, matrix.grid.nx, matrix.n_fields());
+  }
+
+  FieldSizes BalancedSystem::field_sizes(const double *solution) const
+  {
+    const auto add_line = [&](std::size_t j, std::valarray<double> &sums)
+    { sums += std::valarray<double>(field_moments(solution + j * line_size()).data(), 4); };
+    return FieldSizes::from(&lines().sum(4, add_line)[0]);
+  }
+
+  FieldSizes FieldSizes::from(const double *moments)
+  {
+    // With the level m = sum u^2 / sum |u|, this is sum |u| (|u| - m)^2 / m over sum u^2.
+    const double share = moments[3] / moments[0] * (moments[2] / moments[0]) - 1;
+    const PerField norm{std::sqrt(moments[0]), std::sqrt(moments[1])};
+    return {norm,
+            std::isnormal(moments[3]) ? norm[0] * std::sqrt(std::clamp(share, 0., 1.)) : norm[0]};
   }
 
   bool

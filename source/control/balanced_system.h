@@ -7,6 +7,17 @@ namespace mlqs::detail
   /// One number for the state and one for the adjoint, which is zero in a forward problem.
   using PerField = std::array<double, 2>;
 
+  /// The sizes of a solution's fields.
+  struct FieldSizes
+  {
+    /// From the sums of BalancedSystem::field_moments() over all lines.
+    static FieldSizes from(const double *moments);
+
+    PerField norm{};
+    /// The norm of u less its level. Nodes count by |u|, which leaves out those without an unknown.
+    double variation = 0;
+  };
+
   /// What the iterations work on: the balanced operator with the right-hand side (load, s target),
   /// which is scaled by a power of two to about unit size. All data are viewed, not copied.
   class BalancedSystem
@@ -23,6 +34,7 @@ namespace mlqs::detail
 
     /// Zero if there are no data; not finite if they are not.
     double right_hand_side_norm() const { return data_norm; }
+    double data_scale() const { return scale; }
     void right_hand_side(double *result) const;
 
     /// Writes the residual and returns its norm, relative to the right-hand side's.
@@ -33,6 +45,10 @@ namespace mlqs::detail
 
     /// The sums of squares of each field on one grid line, which starts at `line`.
     PerField field_squares(const double *line) const;
+
+    /// Those, and then the sums of |u| and |u|^3.
+    std::array<double, 4> field_moments(const double *line) const;
+    FieldSizes field_sizes(const double *solution) const;
 
     /// Converts u and lambda to a vector of this system. If they are zero or not finite, it writes
     /// nothing and returns false.

@@ -14,6 +14,9 @@ namespace mlqs::detail
     const char *const remedy = ". Make a side Dirichlet, raise Reaction or Robin, move away from a "
                                "resonance, or lessen the contrast of the diffusion.";
 
+    /// Round-off is no news below this relative error, whatever the tolerance.
+    constexpr double least_error_to_tell = 1e-6;
+
     /// A rough solve that fails if the matrix has a mode which the preconditioner cannot reach.
     WeakestMode::Solve rough_solve(Preconditioning &preconditioning)
     {
@@ -56,10 +59,18 @@ namespace mlqs::detail
         report.diagnosis = singular + (": the estimated error is " + to_text(error, 2)) +
                            " times the solution" + remedy;
       }
-      else if (error > std::max(promised, 1e-6))
+      else if (error > std::max(promised, least_error_to_tell))
         report.warnings.push_back("The problem is close to singular: the residual is small, but "
                                   "the relative error may be " +
                                   to_text(error, 1) + ".");
+    }
+
+    std::string round_off_warning(double error)
+    {
+      return "The control is so small beside the state that round-off may change it by " +
+             to_text(std::min(error, 1.), 1) +
+             " of its size. Measure u from a level near its values, such as the ambient "
+             "temperature, or use fewer cells.";
     }
 
     void warn_of_early_end(Iteration &iteration, const SolverSettings &settings, Method method)
@@ -119,6 +130,16 @@ namespace mlqs::detail
           iteration.report.diagnosis =
               singular + std::string(", or the preconditioner too weak to tell") + remedy;
         }
+      }
+      if (iteration.report.converged && check_errors && method != Method::direct &&
+          system.matrix.n_fields() == 2)
+      {
+        const double negligible =
+            std::max(promised_tolerances * settings.tolerance, least_error_to_tell);
+        if (const double error = rounding_error_of_control(
+                system, diagnosis, solution.data(), negligible, rough_solve(preconditioning));
+            error > negligible)
+          iteration.report.warnings.push_back(round_off_warning(error));
       }
       if (ended_early && iteration.report.iterations >= settings.max_iterations)
         iteration.report.warnings.emplace_back(

@@ -58,16 +58,18 @@ namespace mlqs::detail
     Step make_move(const BalancedSystem &system,
                    std::vector<Direction> &basis,
                    const Move &move,
+                   bool is_from_residual,
                    double *solution,
                    double *residual)
     {
       const std::size_t n = system.line_size();
       const std::valarray<double> squares = system.lines().sum(
-          6,
+          10,
           [&](std::size_t j, std::valarray<double> &sums)
           {
             double *const vector = basis.back().vector.data() + j * n;
             double *const image = basis.back().image.data() + j * n;
+            const PerField proposed = system.field_squares(vector);
             for (std::size_t k = 0; k < move.shares.size(); ++k)
             {
               add_multiple(vector, -move.shares[k], basis[k].vector.data() + j * n, n);
@@ -77,17 +79,22 @@ namespace mlqs::detail
             add_multiple(residual + j * n, -move.length, image, n);
 
             const PerField of_vector = system.field_squares(vector);
-            const PerField of_solution = system.field_squares(solution + j * n);
+            const auto moments = system.field_moments(solution + j * n);
             sums += {dot(image, image, n), dot(residual + j * n, residual + j * n, n),
                      of_vector[0],         of_vector[1],
-                     of_solution[0],       of_solution[1]};
+                     proposed[0],          proposed[1],
+                     moments[0],           moments[1],
+                     moments[2],           moments[3]};
           });
 
       basis.back().image_squared = squares[0];
       const std::valarray<double> norms = std::sqrt(squares);
       const double relative = norms[1] / system.right_hand_side_norm();
       const double length = std::abs(move.length);
-      return {relative, relative, {length * norms[2], length * norms[3]}, {norms[4], norms[5]}};
+      // Heavy rows may cut the move short. What the preconditioner proposed still shows the error.
+      const auto update = [&](std::size_t field)
+      { return std::max(length * norms[2 + field], is_from_residual ? norms[4 + field] : 0); };
+      return {relative, relative, {update(0), update(1)}, FieldSizes::from(&squares[6])};
     }
   } // namespace
 
@@ -116,7 +123,7 @@ namespace mlqs::detail
         return basis.size() > 1 ? Verdict::restart : Verdict::broken;
 
       const double before = rule.history().back();
-      const Step step = make_move(system, basis, move, solution, residual);
+      const Step step = make_move(system, basis, move, !stalled, solution, residual);
       if (const Verdict verdict = rule.judge(step); verdict != Verdict::proceed)
         return verdict;
       // What is left is round-off along the older images, which no new direction removes.

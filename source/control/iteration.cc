@@ -99,8 +99,7 @@ namespace mlqs::detail
 
   void Iteration::run_cycles(const SolverSettings &settings, Goal goal)
   {
-    StoppingRule rule(settings, goal, plan().diagnosis.row_spread, observer,
-                      report.residual_history);
+    StoppingRule rule(settings, goal, observer, report.residual_history);
     rule.expect_steps(preconditioning.expected_steps());
     unsigned int n_idle_cycles = 0;
     errors_are_known = report.converged = report.residual == 0;

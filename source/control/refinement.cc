@@ -16,11 +16,12 @@ namespace mlqs::detail
       {
         add_multiple(solution + j * n, 1, correction + j * n, n);
         const PerField of_correction = system.field_squares(correction + j * n);
-        const PerField of_solution = system.field_squares(solution + j * n);
-        sums += {of_correction[0], of_correction[1], of_solution[0], of_solution[1]};
+        const auto moments = system.field_moments(solution + j * n);
+        sums +=
+            {of_correction[0], of_correction[1], moments[0], moments[1], moments[2], moments[3]};
       };
-      const std::valarray<double> norms = std::sqrt(system.lines().sum(4, add_line));
-      return {0, 0, {norms[0], norms[1]}, {norms[2], norms[3]}};
+      const std::valarray<double> totals = system.lines().sum(6, add_line);
+      return {0, 0, {std::sqrt(totals[0]), std::sqrt(totals[1])}, FieldSizes::from(&totals[2])};
     }
   } // namespace
 

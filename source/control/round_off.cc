@@ -26,7 +26,51 @@ namespace mlqs::detail
     {
       return i ^ (matrix.n_fields() - 1);
     }
+
+    /// Load and target for the right-hand side diag(A) times weight(index).
+    template <typename Weight>
+    std::array<WorkVector, 2> weighted_diagonal(const BalancedSystem &system, const Weight &weight)
+    {
+      const BalancedOperator &matrix = system.matrix;
+      const std::size_t n = system.line_size();
+      const std::size_t n_fields = matrix.n_fields();
+      std::array<WorkVector, 2> data{WorkVector(system.size() / n_fields),
+                                     WorkVector(system.size() / n_fields)};
+      system.lines().for_each(
+          [&](std::size_t line)
+          {
+            const auto diagonal = diagonal_of(matrix, line);
+            for (std::size_t i = 0; i < n; ++i)
+              data[i % n_fields][(line * n + i) / n_fields] =
+                  diagonal(i) * weight(line * n + i) / (i % n_fields == 1 ? matrix.s : 1);
+          });
+      return data;
+    }
   } // namespace
+
+  double rounding_error_of_control(const BalancedSystem &system,
+                                   const Diagnosis &diagnosis,
+                                   const double *solution,
+                                   double negligible,
+                                   const WeakestMode::Solve &solve)
+  {
+    // Below this ratio of the fields, the error of u stands for both.
+    constexpr double far_larger = 30;
+    const PerField norm = system.field_sizes(solution).norm;
+    const auto side =
+        static_cast<double>(std::max({diagnosis.grid.nx, diagnosis.grid.ny, diagnosis.grid.nz}));
+    const double condition = std::max(1 / diagnosis.anchoring, diagnosis.contrast * side * side);
+    if (norm[1] == 0 || norm[0] < far_larger * norm[1] ||
+        epsilon * condition * norm[0] < negligible * norm[1])
+      return 0;
+
+    const auto data = weighted_diagonal(system, [solution](std::size_t i) { return solution[i]; });
+    const BalancedSystem rounding(system.matrix, data[0].data(), data[1].data());
+    WorkVector effect(system.size());
+    solve(rounding, effect.data());
+    return epsilon / 2 * rounding.field_sizes(effect.data()).norm[1] /
+           (rounding.data_scale() * norm[1]);
+  }
 
   bool may_be_nearly_singular(const Diagnosis &diagnosis)
   {
@@ -47,19 +91,9 @@ namespace mlqs::detail
     // shows in the solution.
     const BalancedOperator &matrix = system.matrix;
     const std::size_t n = system.line_size();
-    const std::size_t n_fields = matrix.n_fields();
-    std::array<WorkVector, 2> data{WorkVector(system.size() / n_fields),
-                                   WorkVector(system.size() / n_fields)};
-    system.lines().for_each(
-        [&](std::size_t line)
-        {
-          const auto diagonal = diagonal_of(matrix, line);
-          for (std::size_t i = 0; i < n; ++i)
-            data[i % n_fields][(line * n + i) / n_fields] =
-                diagonal(i) *
-                (diagnosis.structure.coercive ? 1 : solution[line * n + partner(matrix, i)]) /
-                (i % n_fields == 1 ? matrix.s : 1);
-        });
+    const auto data = weighted_diagonal(
+        system, [&](std::size_t i)
+        { return diagnosis.structure.coercive ? 1 : solution[partner(matrix, i)]; });
     const BalancedSystem excited(matrix, data[0].data(), data[1].data());
     is_found = solve(excited, mode.data());
 

@@ -47,4 +47,15 @@ namespace mlqs::detail
     /// The norm of w over the sum of |w_i g_i|. Times w . r, this is the error for a residual r.
     double gain = 0;
   };
+
+  /**
+   * The relative error of the adjoint, and so of f, that rounding the matrix causes: the adjoint of
+   * A^-1 (epsilon / 2) diag(A) x. It matters where u is so much larger that its rounding outweighs
+   * the control, and is zero without a solve elsewhere.
+   */
+  double rounding_error_of_control(const BalancedSystem &system,
+                                   const Diagnosis &diagnosis,
+                                   const double *solution,
+                                   double negligible,
+                                   const WeakestMode::Solve &solve);
 } // namespace mlqs::detail

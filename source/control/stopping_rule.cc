@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 namespace mlqs::detail
 {
@@ -11,6 +12,11 @@ namespace mlqs::detail
 
     /// A field that is smaller than this share of the other is taken to be zero.
     constexpr double negligible_share = 1e-16;
+
+    /// The error of u is held against its variation, so that an offset such as 300 K changes
+    /// nothing.
+    /// A constant u has none, and gets this share of its norm.
+    constexpr double least_variation = 1e-4;
 
     /// Double precision resolves no smaller relative error or residual.
     constexpr double finest_accuracy = 1e-14;
@@ -27,11 +33,11 @@ namespace mlqs::detail
 
   StoppingRule::StoppingRule(const SolverSettings &settings,
                              Goal goal,
-                             double row_spread,
+
                              Observer &observer,
                              std::vector<double> history)
       : goal(goal)
-      , row_spread(row_spread)
+
       , tolerance(settings.tolerance)
       , max_steps(settings.max_iterations)
       , observer(observer)
@@ -75,26 +81,25 @@ namespace mlqs::detail
       return;
     for (std::size_t field = 0; field < 2; ++field)
     {
-      // error = update q / (1 - q) for a contraction q. The residual shows the heaviest rows, so
-      // q lies between its rate and row_spread times that: within these, take the rate of the
-      // updates.
       const double of_updates = moved[field] < slowest_telling_rate * moved_before[field]
                                     ? moved[field] / moved_before[field]
                                     : slowest_telling_rate;
-      const double of_error = std::max(rate, std::min(of_updates, rate * row_spread));
+      const double of_error = std::max(rate, of_updates);
       error[field] = moved[field] * of_error / (1 - of_error);
     }
-    moved_before = moved;
+    moved_before = std::exchange(has_estimated, true) ? moved : PerField{};
     start_cycle(step.own_residual);
   }
 
   bool StoppingRule::errors_are_small(const Step &step) const
   {
     const double allowed = std::max(error_allowance * tolerance, finest_accuracy);
+    const PerField size{std::max(step.solution.variation, least_variation * step.solution.norm[0]),
+                        step.solution.norm[1]};
     const double negligible =
-        negligible_share * std::max(step.solution_norm[0], step.solution_norm[1]);
+        negligible_share * std::max(step.solution.norm[0], step.solution.norm[1]);
     for (std::size_t field = 0; field < 2; ++field)
-      if (!(error[field] <= allowed * std::max(step.solution_norm[field], negligible)))
+      if (!(error[field] <= allowed * std::max(size[field], negligible)))
         return false;
     return true;
   }

@@ -27,7 +27,7 @@ namespace mlqs::detail
     /// The norm that the method itself drives down, in any unit.
     double own_residual = 0;
     PerField update_norm{};
-    PerField solution_norm{};
+    FieldSizes solution{};
   };
 
   enum class Verdict
@@ -40,7 +40,8 @@ namespace mlqs::detail
     exhausted ///< The iteration limit is reached.
   };
 
-  /// What has to be small at the end. Other libraries ask for the residual alone.
+  /// What has to be small at the end. Other libraries ask for the residual alone, and so does a
+  /// Newton step that cannot be the last.
   enum class Goal
   {
     residual_and_errors,
@@ -48,18 +49,19 @@ namespace mlqs::detail
   };
 
   /**
-   * Decides when to stop. A small residual alone is not enough: with a large beta, the adjoint is
-   * so much smaller than the state that it hardly shows in it. So the error of each field is
-   * estimated too, from its last updates and the rate of convergence, which costs no product.
+   * Decides when to stop. The residual bounds no error: an offset, heavy rows or the larger field
+   * may make up all of it, and fall at their own rate. So the error of each field is estimated from
+   * its own updates d_k alone, as d_k q / (1 - q) with q = d_k / d_(k-1). The residual's rate can
+   * only raise q. The first update holds all that is easy to solve, and so gives no ratio.
    */
   class StoppingRule
   {
   public:
-    /// `row_spread` is that of Diagnosis. `history` holds the residuals so far, the initial one
+    /// `history` holds the residuals so far, the initial one
     /// at least.
     StoppingRule(const SolverSettings &settings,
                  Goal goal,
-                 double row_spread,
+
                  Observer &observer,
                  std::vector<double> history);
 
@@ -85,7 +87,7 @@ namespace mlqs::detail
     bool is_slow() const;
 
     const Goal goal;
-    const double row_spread;
+
     const double tolerance;
     const unsigned int max_steps;
     Observer &observer;
@@ -99,6 +101,7 @@ namespace mlqs::detail
     PerField moved{};
     /// How far they had moved for that estimate.
     PerField moved_before{};
+    bool has_estimated = false;
     PerField error;
   };
 } // namespace mlqs::detail

@@ -148,20 +148,17 @@ namespace mlqs::detail
       Step move_to(const double *correction)
       {
         const std::size_t n = system.line_size();
-        const std::valarray<double> norms =
-            std::sqrt(system.lines().sum(4,
-                                         [&](std::size_t j, std::valarray<double> &sums)
-                                         {
-                                           double *const line = applied.data() + j * n;
-                                           add_multiple(line, -1, correction + j * n, n);
-                                           add_multiple(solution + j * n, -1, line, n);
-                                           const PerField update = system.field_squares(line);
-                                           const PerField whole =
-                                               system.field_squares(solution + j * n);
-                                           sums += {update[0], update[1], whole[0], whole[1]};
-                                           std::copy_n(correction + j * n, n, line);
-                                         }));
-        return {0, 0, {norms[0], norms[1]}, {norms[2], norms[3]}};
+        const auto move_line = [&](std::size_t j, std::valarray<double> &sums)
+        {
+          double *const line = applied.data() + j * n;
+          add_multiple(line, -1, correction + j * n, n);
+          add_multiple(solution + j * n, -1, line, n);
+          const PerField update = system.field_squares(line);
+          sums += {update[0], update[1]};
+          std::copy_n(correction + j * n, n, line);
+        };
+        const std::valarray<double> norms = std::sqrt(system.lines().sum(2, move_line));
+        return {0, 0, {norms[0], norms[1]}, system.field_sizes(solution)};
       }
 
       const BalancedSystem &system;

@@ -104,37 +104,6 @@ namespace mlqs::detail
       return false;
     }
 
-    /// The light rows at a cut belong to nodes that hardly reach into the domain, so they count
-    /// only if there are no others.
-    double find_row_spread(const GridMatrix &matrix)
-    {
-      const Grid &grid = matrix.grid;
-      double largest = 0;
-      double smallest = HUGE_VAL;
-      double smallest_uncut = HUGE_VAL;
-      for (std::size_t line = 0; line < grid.n_lines(); ++line)
-      {
-        const double *const diagonal = matrix.line(line) + grid.place(0, 0) * grid.nx;
-        double smallest_here = HUGE_VAL;
-#pragma omp simd reduction(min : smallest_here) reduction(max : largest)
-        for (std::size_t i = 0; i < grid.nx; ++i)
-        {
-          smallest_here = std::min(smallest_here, std::abs(diagonal[i]));
-          largest = std::max(largest, std::abs(diagonal[i]));
-        }
-        smallest = std::min(smallest, smallest_here);
-        for (std::size_t i = 0; i < grid.nx && smallest_here < smallest_uncut; ++i)
-          if (std::abs(diagonal[i]) < smallest_uncut &&
-              !may_touch_a_cut(matrix, line * grid.nx + i))
-            smallest_uncut = std::abs(diagonal[i]);
-      }
-      const Ranks &ranks = *grid.ranks;
-      smallest = ranks.smallest(smallest);
-      smallest_uncut = ranks.smallest(smallest_uncut);
-      return std::max(1., ranks.largest(largest) /
-                              (smallest_uncut < HUGE_VAL ? smallest_uncut : smallest));
-    }
-
     /// Calls visit(line, i) on an even sample of the nodes that have all their neighbours. Next to
     /// a boundary, the entries say little of the coefficients.
     template <typename Visit>
@@ -183,7 +152,7 @@ namespace mlqs::detail
   }
 
   OperatorDiagnosis::OperatorDiagnosis(const GridMatrix &stiffness)
-      : row_spread(find_row_spread(stiffness))
+
   {
     const Grid &grid = stiffness.grid;
     const Ranks &ranks = *grid.ranks;

@@ -18,9 +18,6 @@ namespace mlqs::detail
     /// The largest diagonal entry over the smallest, away from the boundary and from penalties.
     double contrast = 1;
 
-    /// The same over all rows, so that Robin terms and the smallest features count too.
-    double row_spread = 1;
-
     /// For K + C: the cells over which heat spreads within a step. Zero if that is not known.
     double reach = 0;
 

@@ -207,8 +207,7 @@ namespace mlqs::detail
   Diagnosis diagnose(const BalancedOperator &system, const ProblemStructure &structure)
   {
     // Of these the worst step counts.
-    constexpr std::array growing{&OperatorDiagnosis::contrast, &OperatorDiagnosis::row_spread,
-                                 &OperatorDiagnosis::reach};
+    constexpr std::array growing{&OperatorDiagnosis::contrast, &OperatorDiagnosis::reach};
     Diagnosis diagnosis{{}, system.grid, structure};
     for (std::size_t k = 0; k < system.n_steps(); ++k)
     {

@@ -43,6 +43,8 @@ namespace mlqs::detail
     agree_on_structure();
     check_solver(context.problem, system.structure);
     target = joined(&DiscreteStep::target);
+    if (is_nonsmooth(context.problem))
+      measure_target();
     if (is_nonsmooth(context.problem) && !context.problem.time && system.grid.n_global_nodes() > 0)
     {
       check_bounds_allow_balance();
@@ -131,6 +133,20 @@ namespace mlqs::detail
       const auto sums = visit(weights.data(), nullptr, integrate_bounds).sums;
       check_balance(context.problem, step, weights, {sums[0], sums[1]});
     }
+  }
+
+  /// Bounds or sparsity can hold u at zero, and do so only up to the round-off of the target.
+  void FieldProblem::measure_target()
+  {
+    constexpr double least_share = 1e-7;
+    double heaviest = 0;
+    for (std::size_t index = 0; index < steps.size(); ++index)
+      if (const SharedMatrix &mass = system.steps[index].observation_mass;
+          index == 0 || mass != system.steps[index - 1].observation_mass)
+        for (std::size_t node = 0; node < n_nodes; ++node)
+          heaviest = std::max(heaviest, mass->diagonal(node));
+    heaviest = system.ranks().largest(heaviest);
+    least_state = heaviest > 0 ? least_share * norm(target) / heaviest : 0;
   }
 
   void FieldProblem::measure_floating()
@@ -251,12 +267,13 @@ namespace mlqs::detail
                             n_threads);
   }
 
-  void FieldProblem::solve(double tolerance, bool similar, Step &step)
+  void FieldProblem::solve(const Request &request, Step &step)
   {
     std::fill(step.state.begin(), step.state.end(), 0.);
     std::fill(step.adjoint.begin(), step.adjoint.end(), 0.);
-    solver.set_tolerance(tolerance);
-    solver.initialize(system, similar);
+    solver.set_tolerance(request.tolerance);
+    solver.hooks().check_errors = context.hooks.check_errors && request.may_finish;
+    solver.initialize(system, request.is_similar);
     step.report = solver.solve(load_defect.data(), target_defect.data(), step.state.data(),
                                step.adjoint.data());
     // By the two equations of the step, this is u^T Mo u + lambda^T Mc lambda / (2 beta).
@@ -270,6 +287,11 @@ namespace mlqs::detail
     for (std::size_t index = 0; index < steps.size(); ++index)
       misfit.add(system.own_steps.begin + index + 1, iterate.state.data() + index * n_nodes);
     return misfit.total();
+  }
+
+  double FieldProblem::least_norm() const
+  {
+    return least_state;
   }
 
   double FieldProblem::norm(const std::vector<double> &state) const

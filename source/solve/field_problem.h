@@ -32,9 +32,10 @@ namespace mlqs::detail
     PointTotals
     visit(const double *adjoint, const double *step, const PointKernel &kernel) const override;
     ResidualNorms linearize(const Iterate &iterate, const LinearLaw &law, double beta) override;
-    void solve(double tolerance, bool similar, Step &step) override;
+    void solve(const Request &request, Step &step) override;
     double misfit_squared(const Iterate &iterate) const override;
     double norm(const std::vector<double> &state) const override;
+    double least_norm() const override;
     double anchoring_slope(double beta) const override;
 
   private:
@@ -42,6 +43,7 @@ namespace mlqs::detail
     void agree_on_structure();
     void collect_points();
     void check_bounds_allow_balance() const;
+    void measure_target();
     void measure_floating();
     std::vector<double> joined(SharedVector DiscreteStep::*vector) const;
 
@@ -63,6 +65,7 @@ namespace mlqs::detail
     /// Below this the control moves the smooth modes of the state. Zero unless K is nearly
     /// singular.
     double beta_of_floating = 0;
+    double least_state = 0;
 
     /// The right-hand sides of the next Newton step.
     std::vector<double> load_defect;

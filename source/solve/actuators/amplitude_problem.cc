@@ -117,7 +117,7 @@ namespace mlqs::detail
     return {square > 0 ? std::sqrt(square) / std::max(size, std::sqrt(square)) : 0, 1e-14};
   }
 
-  void AmplitudeProblem::solve(double tolerance, bool /*similar*/, Step &step)
+  void AmplitudeProblem::solve(const Request &request, Step &step)
   {
     // An active amplitude goes to where the law holds it. The others solve
     // (H - shift + 1 / slope) change = adjoint_defect + law_defect / slope.
@@ -143,7 +143,7 @@ namespace mlqs::detail
       step.report.diagnosis = "The amplitudes are not finite. Raise Beta, or scale the data down.";
     }
     else if (exact)
-      step.report = refine(right_hand_side, shifts, tolerance);
+      step.report = refine(right_hand_side, shifts, request.tolerance);
     else
       change_effect = model.multiply(change);
 

@@ -56,7 +56,7 @@ namespace mlqs::detail
     PointTotals
     visit(const double *adjoint, const double *step, const PointKernel &kernel) const override;
     ResidualNorms linearize(const Iterate &iterate, const LinearLaw &law, double beta) override;
-    void solve(double tolerance, bool similar, Step &step) override;
+    void solve(const Request &request, Step &step) override;
     double misfit_squared(const Iterate &iterate) const override;
     double norm(const std::vector<double> &state) const override;
     double least_norm() const override;

@@ -28,8 +28,10 @@ namespace mlqs::detail
     constexpr double loosest_tolerance = 1e-2;
   } // namespace
 
-  void
-  NewtonConvergence::record(const Assessment &step, double change_of_state, double linear_error)
+  void NewtonConvergence::record(const Assessment &step,
+                                 double change_of_state,
+                                 double linear_error,
+                                 bool is_verified)
   {
     // error = defect + (cut by the line search + left by the solve + due to switching) * change.
     // A small defect does not rule out the last, since a contrast can magnify it in the state.
@@ -38,6 +40,7 @@ namespace mlqs::detail
     const double to_come = 1 - step.length + linear_error +
                            std::min(1., effect_of_switching * std::sqrt(step.switched_share));
     error = step.defect + to_come * std::max(step.change, state_change);
+    sure_error = is_verified ? error : error + std::max(step.change, state_change);
   }
 
   double NewtonConvergence::accuracy() const
@@ -45,21 +48,21 @@ namespace mlqs::detail
     return error_allowance * tolerance;
   }
 
-  double NewtonConvergence::tolerance_of_step(double residual, bool is_linear) const
+  NewtonProblem::Request NewtonConvergence::request_for_step(double residual, bool is_linear) const
   {
     const double to_finish = finishing_margin * std::min(tolerance / residual, accuracy() / error);
     const bool is_settled =
         is_linear || (last && (last->switched_share == 0 || last->free_share > nearly_all_free));
-    return is_settled || (error < nearly_solved && to_finish > tightest_gamble)
-               ? std::clamp(to_finish, tightest_tolerance, loosest_tolerance)
-               : loose_tolerance;
+    if (is_settled || (error < nearly_solved && to_finish > tightest_gamble))
+      return {std::clamp(to_finish, tightest_tolerance, loosest_tolerance)};
+    return {loose_tolerance, false};
   }
 
   bool NewtonConvergence::has_ended(const ResidualNorms &norms, SolveReport &report)
   {
     n_steps_at_floor = norms.residual <= norms.floor ? n_steps_at_floor + 1 : 0;
     const bool is_small = norms.residual <= tolerance;
-    report.converged = last && (norms.residual == 0 || (is_small && error <= accuracy()));
+    report.converged = last && (norms.residual == 0 || (is_small && sure_error <= accuracy()));
     // A step from round-off's floor is all noise, and so shows the error that the floor causes.
     if (report.converged || n_steps_at_floor < 2 || !last)
       return report.converged;

@@ -128,7 +128,7 @@ namespace mlqs::detail
           {
             // No control is cheaper, so the misfit bounds the error.
             std::fill(iterate.adjoint.begin(), iterate.adjoint.end(), 0.);
-            convergence.error = std::sqrt(misfit / first_misfit);
+            convergence.set_error(std::sqrt(misfit / first_misfit));
             break;
           }
         }
@@ -147,14 +147,15 @@ namespace mlqs::detail
             return false;
 
           const double error_before = convergence.error;
-          const double tolerance =
-              convergence.tolerance_of_step(norms.residual, !settings.nonsmooth);
-          if (!solve(tolerance, error_before < error_to_keep_factor &&
-                                    last_kind == StepKind::tangent &&
-                                    convergence.last->defect < defect_to_keep_factor))
+          NewtonProblem::Request request =
+              convergence.request_for_step(norms.residual, !settings.nonsmooth);
+          request.is_similar = error_before < error_to_keep_factor &&
+                               last_kind == StepKind::tangent &&
+                               convergence.last->defect < defect_to_keep_factor;
+          if (!solve(request))
             return false;
-          advance(assess(problem, tangents, tangents, iterate.adjoint.data(), step, true),
-                  tolerance, StepKind::tangent);
+          advance(assess(problem, tangents, tangents, iterate.adjoint.data(), step, true), request,
+                  StepKind::tangent);
           n_poor_steps += convergence.error < good_contraction * error_before ? 0 : 1;
         }
       }
@@ -192,13 +193,13 @@ namespace mlqs::detail
         const double residual =
             linearize(law, kind == StepKind::barrier ? barrier->effective_beta() : settings.beta)
                 .residual;
-        const double tolerance = kind == StepKind::tangent
-                                     ? convergence.tolerance_of_step(residual, !settings.nonsmooth)
-                                     : NewtonConvergence::loose_tolerance;
-        if (!solve(tolerance, false))
+        const NewtonProblem::Request request =
+            kind == StepKind::tangent ? convergence.request_for_step(residual, !settings.nonsmooth)
+                                      : NewtonProblem::Request{NewtonConvergence::loose_tolerance,
+                                                               kind == StepKind::control_held};
+        if (!solve(request))
           return false;
-        advance(assess(problem, law, tangents, iterate.adjoint.data(), step, false), tolerance,
-                kind);
+        advance(assess(problem, law, tangents, iterate.adjoint.data(), step, false), request, kind);
         return true;
       }
 
@@ -211,13 +212,13 @@ namespace mlqs::detail
         return norms;
       }
 
-      bool solve(double tolerance, bool similar)
+      bool solve(const NewtonProblem::Request &request)
       {
-        problem.solve(tolerance, similar, step);
+        problem.solve(request, step);
         add_cost(report.total, step.report);
         ++report.steps;
         // A step that misses a tight tolerance still serves, and the next one makes up for it.
-        const bool has_missed = !(step.report.residual <= tolerance);
+        const bool has_missed = !(step.report.residual <= request.tolerance);
         const bool serves =
             step.report.converged ||
             (has_missed && step.report.residual <= NewtonConvergence::loose_tolerance);
@@ -230,7 +231,8 @@ namespace mlqs::detail
         return serves;
       }
 
-      void advance(const Assessment &assessment, double tolerance, StepKind kind)
+      void
+      advance(const Assessment &assessment, const NewtonProblem::Request &request, StepKind kind)
       {
         add_multiple(iterate.state.data(), assessment.length, step.state.data(), step.state.size());
         add_multiple(iterate.adjoint.data(), assessment.length, step.adjoint.data(),
@@ -240,7 +242,7 @@ namespace mlqs::detail
             assessment,
             moved > 0 ? moved / std::max({moved, problem.norm(iterate.state), problem.least_norm()})
                       : 0,
-            std::max(tolerance, step.report.residual));
+            std::max(request.tolerance, step.report.residual), request.may_finish);
         last_kind = kind;
         if (settings.nonsmooth)
           observer.note(describe(assessment, kind));

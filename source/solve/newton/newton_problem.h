@@ -43,9 +43,17 @@ namespace mlqs::detail
       double curvature = 0;
     };
 
-    /// Finds the step that cancels this residual. With `similar`, the system is so close to the
-    /// last one that its factor may serve.
-    virtual void solve(double tolerance, bool similar, Step &step) = 0;
+    struct Request
+    {
+      double tolerance;
+      /// The step may be the last, so its errors count, and not its residual alone.
+      bool may_finish = true;
+      /// The system is so close to the last one that its factor may serve.
+      bool is_similar = false;
+    };
+
+    /// Finds the step that cancels this residual.
+    virtual void solve(const Request &request, Step &step) = 0;
 
     /// Twice the part of the objective that measures the state, in the units of the weights.
     virtual double misfit_squared(const Iterate &iterate) const = 0;

@@ -87,7 +87,7 @@ namespace mlqs::detail
         {
           NewtonProblem::Step step;
           small.problem.linearize(iterate, law, beta);
-          small.problem.solve(1e-12, false, step);
+          small.problem.solve({1e-12}, step);
           for (std::size_t i = 0; i < SmallProblem::size; ++i)
           {
             iterate.state[i] += step.state[i];
