@@ -49,6 +49,17 @@ namespace mlqs::detail
     SolveReport total = nothing_to_solve();
   };
 
+  /// The StateSolver's report says why.
+  struct SolveFailure
+  {
+  };
+
+  inline void require(bool has_converged)
+  {
+    if (!has_converged)
+      throw SolveFailure();
+  }
+
   /// That of the equation of one step, which is what a StateSolver factorises.
   ProblemStructure forward_structure(const SolveContext &context, const DiscreteStep &step);
 

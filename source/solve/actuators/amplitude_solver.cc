@@ -1,5 +1,6 @@
 #include "base/failures.h"
 #include "base/text.h"
+#include "solve/actuators/amplitude_bounds.h"
 #include "solve/actuators/response.h"
 
 #include <cmath>
@@ -11,20 +12,6 @@ namespace mlqs::detail
     /// A combination of amplitudes with less than this share of its parts' squared effect on the
     /// misfit has none that round-off does not hide.
     constexpr double least_relative_eigenvalue = 1e-13;
-
-    /// The bound of each amplitude in each step.
-    Amplitudes
-    sample_bounds(const Case &problem, const std::vector<Formula> &formulas, double absent)
-    {
-      Amplitudes bounds;
-      for (std::size_t step = 1; step <= n_steps_of(problem); ++step)
-        for (std::size_t j = 0; j < problem.control.n_amplitudes(); ++j)
-          bounds.push_back(
-              formulas.empty()
-                  ? absent
-                  : formulas[j](Coordinates{}, problem.time ? problem.time->of_data(step) : 0));
-      return bounds;
-    }
 
     /// The amplitudes are fitted to responses, and inherit their errors magnified.
     double tolerance_of_responses(const Case &problem)
@@ -40,12 +27,11 @@ namespace mlqs::detail
           : problem(context.problem)
           , observer(context.observer)
           , n_actuators(problem.control.n_amplitudes())
-          , lower(sample_bounds(problem, problem.control.lower_amplitudes, -HUGE_VAL))
-          , upper(sample_bounds(problem, problem.control.upper_amplitudes, HUGE_VAL))
+          , bounds(problem)
           , inner(observer)
           , solver(context, inner, tolerance_of_responses(problem))
       {
-        check_bounds();
+
         response = problem.time ? make_response_in_time(context, solver, inner)
                                 : make_steady_response(context, solver, lower, upper);
       }
@@ -93,23 +79,6 @@ namespace mlqs::detail
         return *std::min_element(problem.objective.betas.begin(), problem.objective.betas.end());
       }
 
-      std::string time_of(std::size_t index) const
-      {
-        return problem.time ? " at t = " + to_text(problem.time->at(index / n_actuators + 1), 6)
-                            : "";
-      }
-
-      void check_bounds() const
-      {
-        for (std::size_t i = 0; i < lower.size(); ++i)
-          if (const std::size_t j = i % n_actuators; lower[i] > upper[i])
-            throw InputError(problem.control.lower_amplitudes[j].origin().message(
-                "the lower bound " + to_text(lower[i], 6) + " is above the upper bound " +
-                to_text(upper[i], 6) + " (" +
-                problem.control.upper_amplitudes[j].origin().location + ") for actuator " +
-                std::to_string(j + 1) + time_of(i)));
-      }
-
       void reduce()
       {
         misfit = response->reduce();
@@ -140,7 +109,8 @@ namespace mlqs::detail
             : names.size() <= 8 ? "a combination of actuators " + join(names, ", ")
                                 : "a combination of " + std::to_string(names.size()) + " actuators";
         throw InputError(problem.objective.betas_origin.message(
-            "zero leaves the amplitudes undetermined: " + who + time_of(largest - shares.begin()) +
+            "zero leaves the amplitudes undetermined: " + who +
+            time_of_amplitude(problem, largest - shares.begin()) +
             " can change without any effect on the misfit. Give it a small positive value, observe "
             "more, or remove an actuator"));
       }
@@ -195,8 +165,8 @@ namespace mlqs::detail
       const Case &problem;
       Observer &observer;
       const std::size_t n_actuators;
-      const Amplitudes lower;
-      const Amplitudes upper;
+      const AmplitudeBounds bounds;
+      const Amplitudes &lower = bounds.lower, &upper = bounds.upper;
       InnerObserver inner;
       StateSolver solver;
       std::unique_ptr<Response> response;

@@ -26,17 +26,6 @@ namespace mlqs::detail
     expand(const Amplitudes &amplitudes, const double *multipliers, const StepVisitor &visit) = 0;
   };
 
-  /// The StateSolver's report says why.
-  struct SolveFailure
-  {
-  };
-
-  inline void require(bool has_converged)
-  {
-    if (!has_converged)
-      throw SolveFailure();
-  }
-
   /// Both assemble, and throw InputError if the case is ill-posed. The bounds are for all steps.
   std::unique_ptr<Response> make_steady_response(const SolveContext &context,
                                                  StateSolver &solver,

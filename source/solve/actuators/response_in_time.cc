@@ -1,6 +1,7 @@
 #include "qs/lapack.h"
 #include "solve/actuators/basis.h"
 #include "solve/actuators/response.h"
+#include "solve/stepper.h"
 
 #include <cmath>
 #include <map>
@@ -27,18 +28,12 @@ namespace mlqs::detail
           , grid(context.discrete.grid())
           , n_actuators(context.problem.control.n_amplitudes())
           , n_threads(context.problem.solver.n_threads)
-          , solver(solver)
-          , observer(observer)
+          , stepper(context, solver, observer)
           , exact_misfit{[this](const Amplitudes &q) { return descent(q, Data::given); },
                          [this](const Amplitudes &q) { return multiply(q); },
                          context.problem.solver.max_iterations}
+          , states(steps.size())
       {
-        for (std::size_t step = 1; step <= n_steps_of(context.problem); ++step)
-        {
-          steps.push_back(context.discrete.assemble(step));
-          check_solver(context.problem, forward_structure(context, steps.back()));
-        }
-        states.resize(steps.size());
       }
 
       AmplitudeMisfit reduce() override
@@ -73,42 +68,26 @@ namespace mlqs::detail
         zero
       };
 
-      void show_progress(std::size_t n_done)
-      {
-        observer.set_progress("Stepping",
-                              static_cast<double>(n_done) / static_cast<double>(steps.size()));
-      }
-
       void sweep_forwards(const Amplitudes &amplitudes, Data data)
       {
-        const std::vector<double> zeros(grid.n_nodes());
-        std::vector<double> load;
-        for (std::size_t k = 0; k < steps.size(); ++k)
+        const auto add_load = [&](std::size_t k, std::vector<double> &load)
         {
-          const DiscreteStep &step = steps[k];
-          load = data == Data::given ? *step.load : zeros;
+          if (data == Data::given)
+            load = *steps[k].load;
           for (std::size_t j = 0; j < n_actuators; ++j)
-            add_sparse(load.data(), amplitudes[k * n_actuators + j], (*step.actuators)[j]);
-          if (k > 0)
-            step.matrices.capacity_before->vmult_add(load.data(), states[k - 1].data(), 1,
-                                                     n_threads);
-          states[k] = k > 0 ? states[k - 1] : zeros;
-          require(solver.solve(step, load.data(), states[k].data()));
-          show_progress(k + 1);
-        }
+            add_sparse(load.data(), amplitudes[k * n_actuators + j], (*steps[k].actuators)[j]);
+        };
+        stepper.forwards(add_load, [this](std::size_t k, const std::vector<double> &state)
+                         { states[k] = state; });
       }
 
-      void
-      sweep_backwards(Data data,
-                      const std::function<void(std::size_t, const std::vector<double> &)> &visit)
+      void sweep_backwards(Data data, const Stepper::Visitor &visit)
       {
-        const std::vector<double> zeros(grid.n_nodes());
-        std::vector<double> adjoint = zeros;
-        std::vector<double> load;
-        for (std::size_t k = steps.size(); k-- > 0;)
+        const auto add_target = [&](std::size_t k, std::vector<double> &load)
         {
           const DiscreteStep &step = steps[k];
-          load = data == Data::given ? *step.target : zeros;
+          if (data == Data::given)
+            load = *step.target;
           step.matrices.observation_mass->vmult_add(load.data(), states[k].data(), -1, n_threads);
           for (const DiscreteStep::Coupling &entry : step.observation_across_steps)
             load[entry.node] -= entry.value * states[k - 1][entry.node_before];
@@ -121,13 +100,9 @@ namespace mlqs::detail
               load[entry.node_before] -= entry.value * states[k + 1][entry.node];
             if (const SharedMatrix &across = next.matrices.observation_before)
               across->transposed().vmult_add(load.data(), states[k + 1].data(), -1, n_threads);
-            next.matrices.capacity_before->transposed().vmult_add(load.data(), adjoint.data(), 1,
-                                                                  n_threads);
           }
-          require(solver.solve_transposed(step, load.data(), adjoint.data()));
-          visit(k, adjoint);
-          show_progress(steps.size() - k);
-        }
+        };
+        stepper.backwards(steps.size(), add_target, visit);
       }
 
       Amplitudes descent(const Amplitudes &amplitudes, Data data)
@@ -239,10 +214,9 @@ namespace mlqs::detail
       const Grid &grid;
       const std::size_t n_actuators;
       const unsigned int n_threads;
-      StateSolver &solver;
-      InnerObserver &observer;
+      Stepper stepper;
+      const std::vector<DiscreteStep> &steps = stepper.steps;
       const ExactMisfit exact_misfit;
-      std::vector<DiscreteStep> steps;
       /// Of the last sweep forwards.
       std::vector<std::vector<double>> states;
     };
