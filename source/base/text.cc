@@ -178,6 +178,12 @@ namespace mlqs::detail
     return to_text(bytes, 3) + " " + units[unit];
   }
 
+  std::string duration_text(double seconds)
+  {
+    return seconds < 100 ? std::to_string(std::max(std::lround(seconds), 1L)) + " s"
+                         : std::to_string(std::lround(seconds / 60)) + " minutes";
+  }
+
   std::string in_quotes(std::string_view text)
   {
     std::size_t length = std::min<std::size_t>(text.size(), 70);

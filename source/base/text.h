@@ -46,6 +46,9 @@ namespace mlqs::detail
   /// "1.25 GB"
   std::string bytes_text(double bytes);
 
+  /// "40 s", "3 minutes"
+  std::string duration_text(double seconds);
+
   /// Input as a message shows it: in quotes, shortened, without control characters.
   std::string in_quotes(std::string_view text);
 

@@ -14,9 +14,6 @@ namespace mlqs::detail
     const char *const remedy = ". Make a side Dirichlet, raise Reaction or Robin, move away from a "
                                "resonance, or lessen the contrast of the diffusion.";
 
-    /// Round-off is no news below this relative error, whatever the tolerance.
-    constexpr double least_error_to_tell = 1e-6;
-
     /// A rough solve that fails if the matrix has a mode which the preconditioner cannot reach.
     WeakestMode::Solve rough_solve(Preconditioning &preconditioning)
     {

@@ -16,6 +16,9 @@ namespace mlqs::detail
   /// An estimated error must be ten times smaller than promised, as it may be off itself.
   constexpr double error_allowance = promised_tolerances / 10;
 
+  /// Round-off is no news below this relative error, whatever the tolerance.
+  constexpr double least_error_to_tell = 1e-6;
+
   /// A solution with a larger relative error is no solution.
   constexpr double highest_useful_error = 1e-2;
 

@@ -60,7 +60,9 @@ namespace mlqs::detail
   struct ReadingShare
   {
     std::size_t reading;
-    SparseVector weights;
+    /// Below one for a reading between two steps.
+    double factor;
+    SparseVector shapes;
   };
 
   /// The solution of one step, over the grid. A forward problem has a state alone.

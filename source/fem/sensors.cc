@@ -141,12 +141,8 @@ namespace mlqs::detail
     std::vector<ReadingShare> result;
     const auto constraints = unknowns.constraints(step);
     for (const Share &share : shares[step])
-    {
-      SparseVector shapes = shapes_of_unknowns(*constraints, locations[share.reading]);
-      for (double &value : shapes.values)
-        value *= share.factor;
-      result.push_back({share.reading, std::move(shapes)});
-    }
+      result.push_back({share.reading, share.factor,
+                        shapes_of_unknowns(*constraints, locations[share.reading])});
     return result;
   }
 

@@ -69,19 +69,28 @@ namespace mlqs::detail
     }
   } // namespace
 
-  /// Nested dissection fills in log(side) entries a node in two dimensions, and side in three.
+  /// Nested dissection fills in log(side) entries a node in two dimensions, and as many as the
+  /// sides
+  /// of its separator leave in more. Time counts as one.
   double umfpack_bytes(const Diagnosis &diagnosis)
   {
     constexpr double fill_a_plane = 0.8;
     const Grid &grid = diagnosis.grid;
-    std::array sides{grid.nx + 1, grid.ny + 1, grid.nz * diagnosis.n_steps + 1};
+    std::array sides{grid.nx + 1, grid.ny + 1, grid.nz, diagnosis.n_steps};
     std::sort(sides.begin(), sides.end());
-    const double fill =
-        std::log2(static_cast<double>(sides[1])) + fill_a_plane * static_cast<double>(sides[0] - 2);
+    const double fill = std::log2(static_cast<double>(sides[2])) +
+                        fill_a_plane * static_cast<double>(sides[0] * sides[1] - 1);
     return (diagnosis.structure.control ? bytes_a_node::umfpack_control
                                         : bytes_a_node::umfpack_forward) *
            fill * static_cast<double>(diagnosis.n_steps) *
            static_cast<double>(grid.n_global_nodes());
+  }
+
+  /// The arithmetic of nested dissection grows as its fill to the power of 1.5.
+  double umfpack_seconds(const Diagnosis &diagnosis)
+  {
+    constexpr double seconds_for_a_gigabyte = 5;
+    return seconds_for_a_gigabyte * std::pow(umfpack_bytes(diagnosis) / 1e9, 1.5);
   }
 
   double preconditioner_bytes(const PreconditionerPlan &plan)

@@ -10,6 +10,7 @@ namespace mlqs::detail
   /// What the preconditioner is expected to take, on all ranks together.
   double preconditioner_bytes(const PreconditionerPlan &plan);
   double umfpack_bytes(const Diagnosis &diagnosis);
+  double umfpack_seconds(const Diagnosis &diagnosis);
 
   /// The same for the vectors of a usual solve, without the caller's.
   double krylov_bytes(const PreconditionerPlan &plan);

@@ -1,6 +1,8 @@
 // What to try when a preconditioner is too weak.
 #include "precondition/plan_bytes.h"
 
+#include "base/text.h"
+
 #include <algorithm>
 
 namespace mlqs::detail
@@ -110,7 +112,9 @@ namespace mlqs::detail
     {
       kind = Kind::umfpack;
       is_strengthened = true;
-      return "More order would not help: changing to umfpack, which pivots across lines.";
+      return "More order would not help: changing to umfpack, which pivots across lines. Each "
+             "factorisation takes about " +
+             duration_text(umfpack_seconds(diagnosis)) + ".";
     }
 
     std::string change;

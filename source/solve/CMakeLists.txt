@@ -4,7 +4,8 @@ mlqs_add_layer(
   state_solver.cc stepper.cc plausibility.cc actuators/amplitude_bounds.cc actuators/amplitude_problem.cc
   actuators/amplitude_solver.cc actuators/dense.cc actuators/reduced_model.cc
   actuators/response_in_time.cc actuators/steady_response.cc newton/convergence.cc newton/newton.cc
-  ${pointwise})
+  readings/control_space.cc readings/readings_problem.cc readings/readings_solver.cc
+  readings/sensitivities.cc ${pointwise})
 target_link_libraries(mlqs_solve PUBLIC mlqs_fem)
 mlqs_vectorize(${pointwise})
 

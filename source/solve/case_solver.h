@@ -29,14 +29,22 @@ namespace mlqs::detail
     /// Throws the InputError that only solve() would otherwise meet.
     virtual void validate() {}
 
-    /// Starts from the previous solution, and gives the recorder each step of this one. In time, a
-    /// solve that fails may give none.
+    /// Starts from the previous solution, and gives the recorder each step of this one. A solve
+    /// that fails may give none.
     virtual NewtonReport solve(double beta, Recorder &recorder) = 0;
   };
 
   std::unique_ptr<CaseSolver> make_forward_solver(const SolveContext &context);
   std::unique_ptr<CaseSolver> make_field_solver(const SolveContext &context);
   std::unique_ptr<CaseSolver> make_amplitude_solver(const SolveContext &context);
+
+  /// Sensors are the only target, which stalls the V-cycles but leaves a small dense problem.
+  bool has_few_readings(const Case &problem);
+
+  /// Solves that one. Where it is expensive, the general solver is tried first.
+  using SolverFactory = std::unique_ptr<CaseSolver> (*)(const SolveContext &);
+  std::unique_ptr<CaseSolver> make_readings_solver(const SolveContext &context,
+                                                   SolverFactory make_general);
 
   /// Throws InputError unless the chosen method and preconditioner can solve such a system.
   void check_solver(const Case &problem, const ProblemStructure &structure);

@@ -135,10 +135,9 @@ namespace mlqs::detail
     }
   }
 
-  /// Bounds or sparsity can hold u at zero, and do so only up to the round-off of the target.
   void FieldProblem::measure_target()
   {
-    constexpr double least_share = 1e-7;
+
     double heaviest = 0;
     for (std::size_t index = 0; index < steps.size(); ++index)
       if (const SharedMatrix &mass = system.steps[index].observation_mass;
@@ -146,7 +145,7 @@ namespace mlqs::detail
         for (std::size_t node = 0; node < n_nodes; ++node)
           heaviest = std::max(heaviest, mass->diagonal(node));
     heaviest = system.ranks().largest(heaviest);
-    least_state = heaviest > 0 ? least_share * norm(target) / heaviest : 0;
+    least_state = heaviest > 0 ? least_share_of_target * norm(target) / heaviest : 0;
   }
 
   void FieldProblem::measure_floating()

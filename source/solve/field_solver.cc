@@ -82,7 +82,7 @@ namespace mlqs::detail
       NewtonReport solve(double beta, Recorder &recorder) override
       {
         NewtonReport report = optimize(beta);
-        if (!report.total.converged && context.problem.time)
+        if (!report.total.converged)
           return report;
         const std::size_t n_nodes = context.discrete.grid().n_nodes();
         for (std::size_t index = 0; index < problem.own_steps().size(); ++index)

@@ -19,8 +19,11 @@ namespace mlqs::detail
     {
       if (!context.problem.is_control)
         return make_forward_solver(context);
-      return context.problem.control.n_amplitudes() > 0 ? make_amplitude_solver(context)
-                                                        : make_field_solver(context);
+      const SolverFactory make_general =
+          context.problem.control.n_amplitudes() > 0 ? make_amplitude_solver : make_field_solver;
+      return has_few_readings(context.problem) && !context.hooks.make_preconditioner
+                 ? make_readings_solver(context, make_general)
+                 : make_general(context);
     }
   } // namespace
 

@@ -1,10 +1,12 @@
 #include "solve/actuators/dense.h"
 
+#include "grid/line_loop.h"
 #include "qs/small_dense.h"
+
+#include <deal.II/lac/lapack_templates.h>
 
 #include <cmath>
 #include <limits>
-#include <numeric>
 
 namespace mlqs::detail
 {
@@ -33,14 +35,26 @@ namespace mlqs::detail
   void add_product(double *result, double factor, const Dense &a, const double *source)
   {
     for (std::size_t j = 0; j < a.columns(); ++j)
-      for (std::size_t i = 0; i < a.rows(); ++i)
-        result[i] += factor * source[j] * a(i, j);
+      add_multiple(result, factor * source[j], a.begin() + j * a.rows(), a.rows());
   }
 
   void add_transposed_product(double *result, double factor, const Dense &a, const double *source)
   {
     for (std::size_t j = 0; j < a.columns(); ++j)
-      result[j] += factor * std::inner_product(source, source + a.rows(), &a(0, j), 0.);
+      result[j] += factor * dot(source, a.begin() + j * a.rows(), a.rows());
+  }
+
+  void add_to_last_corner(Dense &sum, const Dense &a, const Dense &b)
+  {
+    if (a.size() == 0)
+      return;
+    using Int = dealii::types::blas_int;
+    const auto size = static_cast<Int>(a.columns()), length = static_cast<Int>(a.rows()),
+               stride = static_cast<Int>(sum.rows());
+    const std::size_t first = sum.rows() - a.columns();
+    const double one = 1;
+    dealii::gemm("T", "N", &size, &size, &length, &one, a.begin(), &length, b.begin(), &length,
+                 &one, &sum(first, first), &stride);
   }
 
   // The factor is upper triangular, so that every sum runs down a column.
@@ -51,9 +65,8 @@ namespace mlqs::detail
     {
       double *const column = &factor(0, j);
       for (std::size_t i = 0; i < j; ++i)
-        column[i] =
-            (column[i] - std::inner_product(column, column + i, &factor(0, i), 0.)) / factor(i, i);
-      const double pivot = column[j] - std::inner_product(column, column + j, column, 0.);
+        column[i] = (column[i] - dot(column, &factor(0, i), i)) / factor(i, i);
+      const double pivot = column[j] - dot(column, column, j);
       column[j] = std::sqrt(std::max(
           {std::abs(pivot), 1e-15 * std::abs(column[j]), std::numeric_limits<double>::min()}));
     }
@@ -62,8 +75,7 @@ namespace mlqs::detail
   void Cholesky::solve(double *vector) const
   {
     for (std::size_t j = 0; j < factor.columns(); ++j)
-      vector[j] =
-          (vector[j] - std::inner_product(vector, vector + j, &factor(0, j), 0.)) / factor(j, j);
+      vector[j] = (vector[j] - dot(vector, &factor(0, j), j)) / factor(j, j);
     for (std::size_t j = factor.columns(); j-- > 0;)
     {
       vector[j] /= factor(j, j);

@@ -4,7 +4,7 @@
 
 #include <vector>
 
-// The small matrices of a problem with actuators.
+// The small matrices of a problem with actuators or few readings.
 namespace mlqs::detail
 {
   using Dense = qs::DenseMatrix<double>;
@@ -18,6 +18,9 @@ namespace mlqs::detail
   /// result += factor * a * source, or the same with the transpose of a.
   void add_product(double *result, double factor, const Dense &a, const double *source);
   void add_transposed_product(double *result, double factor, const Dense &a, const double *source);
+
+  /// Adds a^T b to the last rows and columns of a square matrix.
+  void add_to_last_corner(Dense &sum, const Dense &a, const Dense &b);
 
   /// The Cholesky factor of a positive semidefinite matrix. Where LAPACK's would fail at a pivot
   /// that round-off has eaten, this one goes on with a pivot of the size of round-off.

@@ -61,7 +61,10 @@ namespace mlqs::detail
     virtual double norm(const std::vector<double> &state) const = 0;
 
     /// The error of a smaller state is measured against this.
-    virtual double least_norm() const { return 0; }
+    virtual double least_norm() const = 0;
+
+    /// Bounds or sparsity can hold u at zero, and do so only up to the round-off of the target.
+    static constexpr double least_share_of_target = 1e-7;
 
     /// Zero, unless the equation is singular or nearly so without a control that responds to the
     /// adjoint. Then it is a slope at which the control begins to move the state.
