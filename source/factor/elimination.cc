@@ -50,7 +50,7 @@ namespace mlqs::detail
           , factor(factor)
           , end(end)
           , memory(plan.kernels.front_bytes(plan.layout, plan.truncation.max_order))
-          , front{memory.data(), memory.size(), 0, nullptr, end == 0 ? 1 : -1}
+          , front{memory.data(), memory.size(), 0, nullptr, plan.ascends(end) ? 1 : -1}
       {
         // A zero row goes before and behind the line, and the padding is the identity.
         const double one = 1 / (factor.reference_scale * factor.reference_scale);

@@ -71,6 +71,7 @@ namespace mlqs::detail
   {
     check(grid, components, settings);
 
+    start = settings.start;
     lines_along_x = lines_run_along_x(grid);
     const std::size_t n_nodes = lines_along_x ? grid.nx : grid.ny;
     n_lines = n_nodes == 0 ? 0 : grid.n_nodes() / n_nodes;

@@ -19,7 +19,7 @@ namespace mlqs::detail
          bool complex,
          const FactorizationSettings &settings);
 
-    std::size_t middle_line() const { return n_lines / 2; }
+    std::size_t middle_line() const { return line(0, n_steps(0)); }
 
     /// The largest order: those of both fronts and of the middle line's own couplings.
     int middle_order() const { return 2 * truncation.max_order + 3 * layout.components; }
@@ -27,12 +27,15 @@ namespace mlqs::detail
     /// How many lines a front eliminates before the middle one.
     std::size_t n_steps(int front) const
     {
-      return front == 0 ? middle_line() : n_lines - 1 - middle_line();
+      const std::size_t of_first = start == EliminationStart::both_ends ? n_lines / 2 : n_lines - 1;
+      return front == 0 ? of_first : n_lines - 1 - of_first;
     }
+
+    bool ascends(int front) const { return (front == 0) != (start == EliminationStart::last_line); }
 
     std::size_t line(int front, std::size_t step) const
     {
-      return front == 0 ? step : n_lines - 1 - step;
+      return ascends(front) ? step : n_lines - 1 - step;
     }
 
     /// The nodes of a line with its padding.
@@ -45,6 +48,8 @@ namespace mlqs::detail
     const Kernels &kernels;
     LineLayout layout{};
     Truncation truncation{};
+    /// From one end, front 0 does all the work and the other end is the middle.
+    EliminationStart start = EliminationStart::both_ends;
     bool lines_along_x = true;
     std::size_t n_lines = 0;
     /// Steps in the node number along a line, and from line to line.

@@ -50,6 +50,13 @@ namespace mlqs::detail
              (order < 2 * usual_order(plan) || raised_bytes < bytes_to_spare);
     }
 
+    bool can_start_elsewhere(const PreconditionerPlan &plan)
+    {
+      return plan.uses_line_factorization() && plan.diagnosis.grid.dimension == 2 &&
+             !plan.diagnosis.structure.symmetric &&
+             plan.factorization.start != EliminationStart::first_line;
+    }
+
     bool can_fall_back(const PreconditionerPlan &plan)
     {
       const SolverSettings &given = plan.settings;
@@ -108,6 +115,15 @@ namespace mlqs::detail
 
     const bool order_would_help =
         can_raise_order(*this) && (order_in_use == 0 || order_in_use >= factorization.max_order);
+    if (!order_would_help && !can_raise_precision(*this) && can_start_elsewhere(*this))
+    {
+      const bool is_first_try = factorization.start == EliminationStart::both_ends;
+      factorization.start =
+          is_first_try ? EliminationStart::last_line : EliminationStart::first_line;
+      is_strengthened = true;
+      return std::string("The flow may enter through a natural side: factorising again from the ") +
+             (is_first_try ? "last" : "first") + " grid line alone.";
+    }
     if (can_fall_back(*this) && !order_would_help && !can_raise_precision(*this))
     {
       kind = Kind::umfpack;
@@ -151,6 +167,7 @@ namespace mlqs::detail
         std::min(factorization.truncation_tolerance, earlier.factorization.truncation_tolerance);
     if (earlier.factorization.precision == Precision::double_precision)
       factorization.precision = Precision::double_precision;
+    factorization.start = earlier.factorization.start;
     plane_cycle = earlier.plane_cycle;
     time.n_smoothing_steps = earlier.time.n_smoothing_steps;
   }

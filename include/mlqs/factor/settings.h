@@ -21,6 +21,16 @@ namespace mlqs
     uniform    ///< All alike. Better for strong convection, and for waves.
   };
 
+  /// Where the elimination of lines starts. There is no pivoting between lines, so it should not
+  /// start
+  /// on a natural side through which a strong flow enters.
+  enum class EliminationStart
+  {
+    both_ends, ///< The only one that can use two threads.
+    first_line,
+    last_line
+  };
+
   /// The families of SIMD kernels.
   enum class InstructionSet
   {
@@ -60,5 +70,7 @@ namespace mlqs
 
     /// Called on the constructing thread with the finished fraction of the work, if set.
     std::function<void(double)> progress;
+
+    EliminationStart start = EliminationStart::both_ends;
   };
 } // namespace mlqs
