@@ -123,7 +123,7 @@ namespace mlqs::detail
 
       ProblemStructure &structure = diagnosis.structure;
       structure.dimension = problem.dimension;
-      structure.control = controls_a_field(problem);
+      structure.control = controls_a_field(problem) && !likely_in_space_of_readings(problem);
       structure.in_time = structure.control && problem.time;
       structure.symmetric =
           std::all_of(convection.begin(), convection.end(), std::mem_fn(&Formula::is_zero));

@@ -1,7 +1,7 @@
 #include "app/memory_of_features.h"
 
 #include "base/text.h"
-#include "fem/discrete_problem.h"
+#include "solve/case_solver.h"
 
 #include <algorithm>
 #include <cmath>
@@ -77,6 +77,15 @@ namespace mlqs::detail
       std::array<std::size_t, 3> sides{};
     };
 
+    double share_of_box(const Case &problem, const Formula &formula)
+    {
+      const std::vector<bool> support =
+          Sampler(problem, problem.dimension == 2 ? 31 : 9)
+              .support_of(formula, problem.time ? problem.time->end / 2 : 0);
+      return static_cast<double>(std::count(support.begin(), support.end(), true)) /
+             static_cast<double>(support.size());
+    }
+
     bool any_varies_in_time(const std::vector<Formula> &formulas)
     {
       return std::any_of(formulas.begin(), formulas.end(), std::mem_fn(&Formula::depends_on_time));
@@ -146,6 +155,23 @@ namespace mlqs::detail
                   (of_entries > of_steps ? ", or times at the ends of steps" : "")};
     }
 
+    /// Each reading's adjoint, up to its time and where the control acts.
+    FeatureMemory memory_of_sensitivities(const Case &problem, double share)
+    {
+      if (!likely_in_space_of_readings(problem))
+        return {};
+      double n_adjoints = 0;
+      for (const Sensor &sensor : problem.objective.sensors)
+        n_adjoints += problem.time ? std::ceil(sensor.time / problem.time->step_size()) : 1;
+      const double acted = any(problem.control.sides)
+                               ? 1. / problem.mesh.cells[0]
+                               : share_of_box(problem, problem.control.region);
+      return {sizeof(double) * (problem.dimension == 3 ? share : 1) * n_adjoints * acted *
+                  n_nodes(problem),
+              "the adjoints of " + std::to_string(problem.objective.sensors.size()) + " readings",
+              "use fewer readings, or a smaller Control/Region"};
+    }
+
     /// The states that ResponseInTime finds for its reduced model, as a power law fitted to runs.
     double usual_basis_size(const Case &problem, bool operator_varies)
     {
@@ -162,17 +188,10 @@ namespace mlqs::detail
     /// In numbers, with an index counted as one.
     double size_of_shapes(const Case &problem)
     {
-      const Sampler sampler(problem, problem.dimension == 2 ? 31 : 9);
       double size = 0;
       for (const Formula &shape : problem.control.actuators)
-      {
-        const std::vector<bool> support =
-            sampler.support_of(shape, problem.time ? problem.time->end / 2 : 0);
-        size += 2 * n_nodes(problem) *
-                static_cast<double>(std::count(support.begin(), support.end(), true)) /
-                static_cast<double>(support.size()) *
+        size += 2 * n_nodes(problem) * share_of_box(problem, shape) *
                 (any_varies_in_time(problem.control.actuators) ? n_steps(problem) : 1);
-      }
       return any(problem.control.sides) ? 0 : size;
     }
 
@@ -232,7 +251,17 @@ namespace mlqs::detail
   {
     const ReadingsInTime readings(problem);
     return {memory_of_readings(problem, readings, share),
-            memory_of_actuators(problem, readings, share), memory_of_pieces(problem, share)};
+            memory_of_actuators(problem, readings, share), memory_of_pieces(problem, share),
+            memory_of_sensitivities(problem, share)};
+  }
+
+  bool likely_in_space_of_readings(const Case &problem)
+  {
+    // Up to so many readings, that way is quicker than a V-cycle.
+    constexpr std::size_t most_readings = 100;
+    return has_few_readings(problem) && problem.control.n_amplitudes() == 0 &&
+           (problem.time || problem.dimension == 3) &&
+           problem.objective.sensors.size() <= most_readings;
   }
 
   double n_steps(const Case &problem)

@@ -17,6 +17,9 @@ namespace mlqs::detail
   /// steps.
   std::vector<FeatureMemory> memory_of_features(const Case &problem, double share);
 
+  /// The field is found from one adjoint for each reading, so that only the equation is factorised.
+  bool likely_in_space_of_readings(const Case &problem);
+
   /// Of the whole box, and one step for a steady case. No size overflows these.
   double n_nodes(const Case &problem);
   double n_steps(const Case &problem);

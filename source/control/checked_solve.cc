@@ -62,6 +62,40 @@ namespace mlqs::detail
                                   to_text(error, 1) + ".");
     }
 
+    /// Iterates further if the control acts only where the adjoint is faint.
+    void resolve_faint_control(const BalancedSystem &system,
+                               SolverSettings settings,
+                               Iteration &iteration,
+                               const double *solution)
+    {
+      // The stopping rule leaves this much room below what is promised. No error is below the
+      // other.
+      constexpr double room = 0.1, finest_error = 1e-14;
+      const double tolerance = settings.tolerance,
+                   promised = std::max(promised_tolerances * tolerance, least_error_to_tell);
+      double share = share_of_adjoint_at_control(system, solution);
+      SolveReport &report = iteration.report;
+      // A faint adjoint is all error at first, so its share falls as the iteration goes on.
+      while (share * tolerance < room * settings.tolerance && settings.tolerance > finest_error &&
+             report.converged)
+      {
+        const double floor = iteration.accepted_floor;
+        settings.tolerance = std::max(share * tolerance, finest_error);
+        iteration.run(settings, Goal::residual_and_errors);
+        iteration.accepted_floor = floor;
+        share = share_of_adjoint_at_control(system, solution);
+      }
+      const double error = (report.converged ? settings.tolerance : tolerance) / share;
+      report.converged = report.converged || report.residual <= tolerance;
+      if (report.converged)
+        report.diagnosis.clear();
+      if (report.converged && error > promised)
+        report.warnings.push_back("The control hardly reaches the target, so f is close to zero, "
+                                  "and its relative error may be " +
+                                  to_text(std::min(error, 1.), 1) +
+                                  ". Let it act nearer to where the target is observed.");
+    }
+
     std::string round_off_warning(double error)
     {
       return "The control is so small beside the state that round-off may change it by " +
@@ -131,6 +165,8 @@ namespace mlqs::detail
       if (iteration.report.converged && check_errors && method != Method::direct &&
           system.matrix.n_fields() == 2)
       {
+        if (!diagnosis.structure.equal_masses)
+          resolve_faint_control(system, settings, iteration, solution.data());
         const double negligible =
             std::max(promised_tolerances * settings.tolerance, least_error_to_tell);
         if (const double error = rounding_error_of_control(

@@ -72,6 +72,30 @@ namespace mlqs::detail
            (rounding.data_scale() * norm[1]);
   }
 
+  double share_of_adjoint_at_control(const BalancedSystem &system, const double *solution)
+  {
+    const Grid &grid = system.matrix.grid;
+    const auto add_line = [&](std::size_t line, std::valarray<double> &sums)
+    {
+      const double *const mass = system.matrix.diagonal_block(line / grid.n_lines())
+                                     .control_mass->line(line % grid.n_lines()) +
+                                 grid.place(0, 0) * grid.nx;
+      const double *const fields = solution + line * system.line_size();
+      double weighted = 0, weights = 0, squares = 0;
+      for (std::size_t i = 0; i < grid.nx; ++i)
+      {
+        const double square = fields[2 * i + 1] * fields[2 * i + 1];
+        weighted += mass[i] * square;
+        weights += mass[i];
+        squares += square;
+      }
+      sums += std::valarray<double>{weighted, weights, squares, static_cast<double>(grid.nx)};
+    };
+    const std::valarray<double> totals = system.lines().sum(4, add_line);
+    return totals[1] > 0 && totals[2] > 0 ? std::sqrt(totals[0] / totals[1] * totals[3] / totals[2])
+                                          : 1;
+  }
+
   bool may_be_nearly_singular(const Diagnosis &diagnosis)
   {
     // A factor in double precision resolves a condition number of up to about 1 / epsilon.

@@ -58,4 +58,8 @@ namespace mlqs::detail
                                    const double *solution,
                                    double negligible,
                                    const WeakestMode::Solve &solve);
+
+  /// The root mean square of the adjoint where the control acts, over that everywhere. The error of
+  /// f is that of the adjoint divided by this.
+  double share_of_adjoint_at_control(const BalancedSystem &system, const double *solution);
 } // namespace mlqs::detail

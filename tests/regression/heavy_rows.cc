@@ -1,6 +1,7 @@
 // Where a few rows of the matrix are far heavier than the rest and carry data, the residual shows
 // those alone. It then falls much faster than the error.
 
+#include "base/text.h"
 #include "regression/solve_case.h"
 
 #include <gtest/gtest.h>
@@ -38,6 +39,50 @@ namespace mlqs::testing
           SCOPED_TRACE(heavy.back() + ", " + kind.back());
           expect_direct_solution(plate + heavy + kind);
         }
+    }
+
+    TEST(HeavyRows, AMovingBandOfHeavyWeightDoesNotEndTheIteration)
+    {
+      const auto solution =
+          solve_case({"Mesh/Cells = 32", "Time/End time = 1", "Time/Steps = 20",
+                      "Objective/Desired state = exp(x)*y*t", "Solver/Tolerance = 1e-6",
+                      "Objective/Observation weight = 1 + 1e11*(t > 0.3)*(abs(hypot(x-0.3-0.3*t, "
+                      "y-0.5) - 0.15) < 0.02)"});
+      // From UMFPACK.
+      EXPECT_NEAR(solution.objective, 1.882037, 1e-6);
+    }
+
+    TEST(Offset, DoesNotHideASmallSignal)
+    {
+      const auto control_at = [](const std::string &level)
+      {
+        return solve_case({"Mesh/Cells = 32", "Equation/Diffusion = 0.01",
+                           "Boundary/Natural sides = left, top, bottom",
+                           "Boundary/Value = " + level, "Time/End time = 1", "Time/Steps = 10",
+                           "Time/Initial state = " + level, "Objective/Beta = 1e-6",
+                           "Objective/Desired state = 0.01*sin(5*x)*y + " + level})
+            .control_norm;
+      };
+      EXPECT_NEAR(control_at("300") / control_at("0"), 1, 1e-6);
+      EXPECT_NEAR(control_at("300"), 0.027430796, 3e-8);
+    }
+
+    /// A millimetre of copper that is to warm by 1 K in 1e5 s needs 40 W/m^3.
+    TEST(Offset, ThatRoundsTheControlAwayIsToldWithARemedy)
+    {
+      const auto warm_from = [](const std::string &level)
+      {
+        return solve_case(
+            {"Mesh/Cells = 64", "Mesh/Upper corner = 1e-3, 1e-3", "Equation/Diffusion = 400",
+             "Equation/Capacity = 4e6", "Boundary/Natural sides = left, right, bottom, top",
+             "Time/End time = 1e5", "Time/Steps = 10", "Time/Initial state = " + level,
+             "Objective/Desired state = t/1e5 + " + level, "Objective/Beta = 1e-12*(1e5/4e6)^2",
+             "Output/Probes = 5e-4, 5e-4"});
+      };
+      const auto warnings = warm_from("300").report.warnings;
+      EXPECT_NE(detail::join(warnings, " ").find("Measure u from a level near its values"),
+                std::string::npos);
+      EXPECT_NEAR(warm_from("0").probes.at(0).f, 40, 4e-3);
     }
 
     /// Q1 holds u = y exactly on any mesh.

@@ -179,5 +179,16 @@ namespace mlqs::testing
       EXPECT_LT(relative_difference(solve_scaled("1e-12").control, unit.control, 1e-12), 1e-6);
       EXPECT_LT(relative_difference(solve_scaled("1e12").control, unit.control, 1e12), 1e-6);
     }
+
+    TEST(OptimumOfZero, IsNoSingularity)
+    {
+      for (const std::string reason : {"Objective/Sparsity weight = 1", "Control/Upper bound = 0"})
+      {
+        const auto solution = solve_case({"Dimension = 3", "Mesh/Cells = 4", "Time/End time = 1",
+                                          "Time/Steps = 4", "Objective/Desired state = x", reason});
+        EXPECT_NEAR(solution.objective, 1. / 6, 1e-9);
+        EXPECT_LT(solution.control_norm, 1e-9);
+      }
+    }
   } // namespace
 } // namespace mlqs::testing

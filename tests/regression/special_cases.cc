@@ -200,5 +200,46 @@ namespace mlqs::testing
         EXPECT_NEAR(scaled.probes.at(0).u, unit.probes.at(0).u, 1e-6) << side;
       }
     }
+
+    TEST(NaturalInflow, NeedsNoUmfpackFromEitherSide)
+    {
+      for (const auto &[side, flow] :
+           {std::pair<std::string, std::string>{"bottom", "1; 0.5"}, {"top", "1; -0.5"}})
+      {
+        const Entries entries{"Mesh/Cells = 62, 55",
+                              "Equation/Diffusion = 1e-3",
+                              "Equation/Convection = " + flow,
+                              "Boundary/Natural sides = right, " + side,
+                              "Control/Sides = " + side,
+                              "Objective/Beta = 1e-4",
+                              "Objective/Desired state = x > 0.5"};
+        const auto ours = solve_case(entries);
+        EXPECT_EQ(ours.report.preconditioner, "coupled");
+        EXPECT_NEAR(
+            ours.control_norm /
+                solve_case(entries + Entries{"Solver/Preconditioner = umfpack"}).control_norm,
+            1, 1e-7);
+      }
+    }
+
+    /// The adjoint falls by e in each hundredth of x.
+    TEST(FaintControl, IsResolvedOrToldWithARemedy)
+    {
+      const auto from = [](const std::string &x)
+      {
+        return Entries{"Mesh/Cells = 200, 8", "Equation/Reaction = 1e4",
+                       "Objective/Desired state = 1", "Objective/Observation weight = x < 0.2",
+                       "Control/Region = x > " + x};
+      };
+      const auto far = solve_case(from("0.6"));
+      ASSERT_EQ(far.report.warnings.size(), 1U);
+      EXPECT_NE(far.report.warnings[0].find("act nearer"), std::string::npos);
+      const auto nearer = solve_case(from("0.3"));
+      EXPECT_TRUE(nearer.report.warnings.empty());
+      EXPECT_NEAR(
+          nearer.control_norm /
+              solve_case(from("0.3") + Entries{"Solver/Preconditioner = umfpack"}).control_norm,
+          1, 1e-6);
+    }
   } // namespace
 } // namespace mlqs::testing

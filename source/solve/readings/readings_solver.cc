@@ -21,6 +21,8 @@ namespace mlqs::detail
       constexpr double dense_multiply_add = 1e-10;
       /// Below this the sure way is taken, whatever the cycle would need.
       constexpr double negligible = 3;
+      /// In a steady plane the coupled factor is quick, but loses digits to an offset of u.
+      constexpr double coupled_factor = 1e-6, negligible_in_plane = 0.1;
     } // namespace seconds
 
     /// With bounds, on this mesh alone; the cycle starts from coarser ones.
@@ -53,14 +55,22 @@ namespace mlqs::detail
                            n_factors * ((is_field ? g.n_columns * nodes : 0) *
                                             (in_2d ? seconds::product_2d : seconds::product_3d) +
                                         (n_numbers + m * m) * m * seconds::dense_multiply_add);
-        const double seconds_of_cycle = std::sqrt(n_factors) * nodes *
-                                        static_cast<double>(stepper.steps.size()) *
-                                        (in_2d ? seconds::cycle_2d : seconds::cycle_3d);
+        const bool is_plane = in_2d && !context.problem.time;
+        const double seconds_a_node = is_plane ? seconds::coupled_factor
+                                      : in_2d  ? seconds::cycle_2d
+                                               : seconds::cycle_3d;
+        const double affordable =
+            std::max(is_plane ? seconds::negligible_in_plane : seconds::negligible,
+                     std::sqrt(n_factors) * nodes * static_cast<double>(stepper.steps.size()) *
+                         seconds_a_node);
 
-        is_possible = stepper.steps.front().floating_pieces.empty() && m > 0 && nodes > 0 &&
+        // At a resonance only the coupled system is regular.
+        is_possible = stepper.steps.front().floating_pieces.empty() &&
+                      (!is_plane || forward_structure(context, stepper.steps.front()).coercive) &&
+                      m > 0 && nodes > 0 &&
                       sizeof(double) * (n_numbers + 2 * m * m) < bytes_to_spare;
         without_umfpack.solver.allow_umfpack &= !is_possible;
-        if (!is_possible || expected_seconds > std::max(seconds::negligible, seconds_of_cycle))
+        if (!is_possible || expected_seconds > affordable)
           general = make_general(general_context);
       }
 
@@ -186,11 +196,9 @@ namespace mlqs::detail
     const bool is_automatic = solver.method == Method::automatic &&
                               solver.preconditioner == PreconditionerKind::automatic &&
                               solver.max_order == 0;
-    // The coupled factor copes in a steady plane, and fewer amplitudes than readings have a smaller
-    // space of their own.
-    const bool needs_them = n_amplitudes > 0
-                                ? problem.time && m < n_amplitudes * problem.time->steps
-                                : problem.time || problem.dimension == 3;
+    // Fewer amplitudes than readings have a smaller space of their own.
+    const bool needs_them =
+        n_amplitudes == 0 || (problem.time && m < n_amplitudes * problem.time->steps);
     return are_only_target && is_automatic && needs_them && m <= most_readings &&
            *std::min_element(objective.betas.begin(), objective.betas.end()) > 0;
   }

@@ -128,6 +128,27 @@ namespace
                                   "solution");
   }
 
+  TEST_F(OnRanks, AnOptimumOfZeroIsNoSingularity)
+  {
+    const Outcome outcome =
+        shell(command(2, {"Mesh/Cells = 16", "Time/End time = 1", "Time/Steps = 20",
+                          "Objective/Desired state = x*t", "Objective/Beta = 1e-4",
+                          "Objective/Sparsity weight = 1"}));
+    EXPECT_EQ(outcome.status, 0) << outcome.err;
+    // Half the integral of (x t)^2, summed over the steps.
+    EXPECT_NE(outcome.out.find("0.0597916666"), std::string::npos) << outcome.out;
+  }
+
+  TEST_F(OnRanks, FewReadingsWithBoundsHaveOneSolution)
+  {
+    write("readings.csv", "x,y,z,t,value\n0.3,0.4,0.2,0.45,1\n0.6,0.5,0.8,0.9,2\n");
+    expect_the_same_on_any_number({"Dimension = 3", "Mesh/Cells = 5, 5, 8", "Time/End time = 1",
+                                   "Time/Steps = 4", "Objective/Sensor file = readings.csv",
+                                   "Objective/Observation weight = 0", "Objective/Beta = 1e-6",
+                                   "Control/Upper bound = 200"},
+                                  "solution-0004");
+  }
+
   TEST_F(OnRanks, TheMemoryEstimateCountsTheLevelThatEachRankGathers)
   {
     const auto estimate = [this](const std::string &axis)
