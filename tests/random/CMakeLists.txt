@@ -1,5 +1,5 @@
 find_package(Boost 1.74 REQUIRED COMPONENTS program_options)
-add_executable(random_cases main.cc outcome.cc random_case.cc)
+add_executable(random_cases frame.cc main.cc outcome.cc random_case.cc)
 target_include_directories(random_cases PRIVATE ${PROJECT_SOURCE_DIR}/tests)
 target_link_libraries(random_cases PRIVATE mlqs_solve mlqs_input Boost::program_options)
 add_test(NAME random_cases COMMAND random_cases --count 80 --cells 28)

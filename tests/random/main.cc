@@ -1,5 +1,6 @@
 // Solves random combinations of all features with both assemblers and the default solver, which may
-// not turn to UMFPACK, and compares u and f with those of `Preconditioner = umfpack`.
+// not turn to UMFPACK, and compares u and f with those of `Preconditioner = umfpack`. The same
+// answer must come in other units, shifted, mirrored, and with other data outside the shape.
 
 #include <mlqs/exceptions.h>
 
@@ -35,8 +36,18 @@ namespace
     std::string reason;
   };
 
+  const char *const stalls_in_time =
+      "boundary control at a tiny beta stalls the cycle in time, so it needs UMFPACK";
+  const char *const faint_control = "the adjoint is below round-off where the control acts";
+
   /// Any other case that does not agree fails the run.
-  const std::vector<Exception> expected_exceptions{};
+  const std::vector<Exception> expected_exceptions{
+      {114, 28, "failed", "a part of the grid resonates, which needs UMFPACK's pivoting"},
+      {2122, 60, "failed", stalls_in_time},
+      {2347, 60, "failed", stalls_in_time},
+      {5029, 130, "failed", stalls_in_time},
+      {2234, 60, "differs, with a warning", faint_control},
+      {5042, 130, "differs, with a warning", faint_control}};
 
   struct Verdict
   {
@@ -45,27 +56,69 @@ namespace
     std::string details;
   };
 
-  Verdict compare(const Entries &entries, const std::string &reference_entry)
+  struct Variant
+  {
+    std::string name;
+    Frame frame;
+    std::string assembler = "rows";
+  };
+
+  std::vector<Variant> variants_of(unsigned int seed, const Entries &entries)
+  {
+    // Length, time, state and conductivity in SI units, rounded to powers of two.
+    const Frame copper_part{0x1p-5, 0x1p4, 0x1p6, 0x1p9}, chip{0x1p-17, 0x1p-20, 0x1p3, 0x1p7},
+        solute{0x1p-10, 0x1p10, 0x1p-20, 0x1p-30}, aquifer{0x1p12, 0x1p25, 0x1p3, 0x1p-13};
+    Frame shifted, mirrored, other_outside;
+    shifted.offset = 300;
+    mirrored.is_mirrored = true;
+    mirrored.nudge = 1e-11;
+    other_outside.has_other_data_outside = true;
+    std::vector<Variant> variants{
+        {"deal.II", {}, "deal.II"},
+        {"in SI units", std::array{copper_part, chip, solute, aquifer}[seed / 8 % 4]},
+        {"shifted", shifted}};
+    // Cut cells are triangulated, and their mirror image only agrees as the mesh is refined.
+    if (value_of(entries, "Mesh/Domain").empty())
+      variants.push_back({"mirrored", mirrored});
+    else
+      variants.push_back({"other data outside", other_outside, seed % 2 == 0 ? "rows" : "deal.II"});
+    variants.push_back({"rows", {}});
+    return variants;
+  }
+
+  using CaseInFrame = std::function<Entries(const Frame &)>;
+
+  Verdict compare(unsigned int seed, const CaseInFrame &case_in, const std::string &reference_entry)
   try
   {
+    const Entries entries = case_in({});
+    if (const double gap = imbalance_of_heat(entries); !(gap <= allowed_error))
+      return {"loses heat", to_text(gap, 2)};
     if (const double gap = difference_of_assemblers(entries); !(gap <= allowed_round_off))
       return {"assemblers differ", to_text(gap, 2)};
-    Outcome reference =
-        solve(entries, {reference_entry, "Solver/Assembly = rows", "Solver/Tolerance = 1e-11"});
-    if (!reference.failure.empty())
-      reference = solve(entries, {reference_entry, "Solver/Assembly = rows"});
-    if (!reference.failure.empty())
-      return {"no reference", reference.failure};
+    const auto solve_reference = [&](const Entries &each)
+    {
+      const Outcome close =
+          solve(each, {reference_entry, "Solver/Assembly = rows", "Solver/Tolerance = 1e-11"});
+      return close.failure.empty() ? close
+                                   : solve(each, {reference_entry, "Solver/Assembly = rows"});
+    };
+    const Outcome plain = solve_reference(entries);
+    if (!plain.failure.empty())
+      return {"no reference", plain.failure};
 
     std::string figures;
-    for (const std::string assembler : {"deal.II", "rows"})
+    for (const auto &[name, frame, assembler] : variants_of(seed, entries))
     {
-      const Outcome ours = solve(entries, {"Solver/Assembly = " + assembler});
+      Frame nudged;
+      nudged.nudge = frame.nudge;
+      const Outcome reference = frame.nudge == 0 ? plain : solve_reference(case_in(nudged));
+      const Outcome ours = solve(case_in(frame), {"Solver/Assembly = " + assembler}, frame);
       if (!ours.failure.empty())
-        return {"failed", assembler + ": " + ours.failure};
+        return {"failed", name + ": " + ours.failure};
       const double state_error = relative_error(ours.state, reference.state);
       const double control_error = relative_error(ours.control, reference.control);
-      figures = join({assembler, "u " + to_text(state_error, 1), "f " + to_text(control_error, 1),
+      figures = join({name, "u " + to_text(state_error, 1), "f " + to_text(control_error, 1),
                       "iterations " + std::to_string(ours.iterations),
                       "Newton steps " + std::to_string(ours.newton_steps),
                       "order " + std::to_string(ours.order)},
@@ -111,6 +164,7 @@ try
   unsigned int count = 0;
   unsigned int cells = 0;
   std::string reference;
+  std::string variant;
   Entries with;
   Entries without;
   po::options_description options("Options");
@@ -122,15 +176,19 @@ try
       ("without", po::value(&without), "skip cases that have an entry with this text")       //
       ("reference", po::value(&reference)->default_value("Solver/Preconditioner = umfpack"), //
        "the entry that makes the reference solver")                                          //
-      ("print", "print the first case as a case file, with its data in the working directory");
+      ("print", po::value(&variant)->implicit_value("rows"),
+       "print the first case, or a variant of it, as a case file, with its data in the working "
+       "directory");
   po::variables_map given;
   po::store(po::parse_command_line(argc, argv, options), given);
   po::notify(given);
   if (given.count("help") != 0)
     std::cout << options;
   else if (given.count("print") != 0)
-    write_case_file(mlqs::testing::random_case(seed, cells, std::filesystem::current_path()),
-                    std::cout);
+    for (const Variant &each : variants_of(seed, random_case(seed, cells, ".")))
+      if (each.name == variant)
+        write_case_file(random_case(seed, cells, std::filesystem::current_path(), each.frame),
+                        std::cout);
   if (given.count("help") + given.count("print") != 0)
     return 0;
 
@@ -141,7 +199,9 @@ try
   bool any_fault = false;
   for (unsigned int done = 0, skipped = 0; done < count && skipped < 100'000; ++seed)
   {
-    const Entries entries = mlqs::testing::random_case(seed, cells, directory);
+    const CaseInFrame case_in = [&](const Frame &frame)
+    { return random_case(seed, cells, directory, frame); };
+    const Entries entries = case_in({});
     const auto is_mentioned = [&](const std::string &text) { return mentions(entries, text); };
     if (!std::all_of(with.begin(), with.end(), is_mentioned) ||
         std::any_of(without.begin(), without.end(), is_mentioned))
@@ -150,7 +210,7 @@ try
       continue;
     }
     std::cout << "Seed " << seed << ": " << std::flush;
-    const Verdict verdict = compare(entries, reference);
+    const Verdict verdict = compare(seed, case_in, reference);
     std::cout << verdict.name << ": " << verdict.details << std::endl;
     ++tally[verdict.name];
     const auto expected = std::find_if(expected_exceptions.begin(), expected_exceptions.end(),

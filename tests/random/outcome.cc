@@ -1,5 +1,6 @@
 #include "random/outcome.h"
 
+#include "base/text.h"
 #include "fem/discrete_problem.h"
 #include "input/case_reader.h"
 #include "solve/simulation.h"
@@ -17,12 +18,22 @@ namespace mlqs::testing
 
     struct Collector : StepSink
     {
-      void take(std::size_t, const Nodes &, const NodalFields &fields) override
+      void take(std::size_t, const Nodes &nodes, const NodalFields &fields) override
       {
-        outcome.state.insert(outcome.state.end(), fields.state.begin(), fields.state.end());
-        outcome.control.insert(outcome.control.end(), fields.control.begin(), fields.control.end());
+        const std::size_t nx = nodes.axes[0].size();
+        for (std::size_t i = 0; i < fields.state.size(); ++i)
+        {
+          const std::size_t node = frame.is_mirrored ? i + nx - 1 - 2 * (i % nx) : i;
+          if (!nodes.has_value.empty() && !nodes.has_value[node])
+            continue;
+          outcome.state.push_back((fields.state[node] - frame.offset) / frame.state);
+          if (!fields.control.empty())
+            outcome.control.push_back(fields.control[node] / field_unit);
+        }
       }
 
+      Frame frame;
+      double field_unit = 1;
       Outcome outcome;
     };
 
@@ -75,11 +86,16 @@ namespace mlqs::testing
     return problem;
   }
 
-  Outcome solve(const Entries &entries, const Entries &more)
+  Outcome solve(const Entries &entries, const Entries &more, const Frame &frame)
   {
     const Case problem = read(entries, more);
     Observer silent;
     Collector collector;
+    const double control_unit = frame.control_unit(entries);
+    collector.frame = frame;
+    collector.field_unit =
+        control_unit /
+        (problem.control.n_amplitudes() > 0 ? std::pow(frame.length, problem.dimension) : 1);
     Outcome &outcome = collector.outcome;
     Simulation simulation(problem, silent);
     for (const double beta : problem.objective.betas)
@@ -92,11 +108,13 @@ namespace mlqs::testing
       outcome.iterations = std::max(outcome.iterations, solution.report.iterations);
       outcome.newton_steps = std::max(outcome.newton_steps, solution.newton_steps.value_or(0));
       outcome.order = std::max(outcome.order, solution.report.max_order);
-      collector.take(0, {}, solution);
-      Field &control = outcome.control;
-      control.insert(control.end(), solution.amplitudes.begin(), solution.amplitudes.end());
+      outcome.state_error = solution.state_error.value_or(0);
+      collector.take(0, simulation.nodes(), solution);
+      Field amplitudes = solution.amplitudes;
       for (const StepFigures &step : solution.history)
-        control.insert(control.end(), step.amplitudes.begin(), step.amplitudes.end());
+        amplitudes.insert(amplitudes.end(), step.amplitudes.begin(), step.amplitudes.end());
+      for (const double amplitude : amplitudes)
+        outcome.control.push_back(amplitude / control_unit);
     }
     return outcome;
   }
@@ -128,6 +146,37 @@ namespace mlqs::testing
       }
     }
     return largest;
+  }
+
+  double imbalance_of_heat(const Entries &entries)
+  {
+    Entries body{"Problem = forward", "Solver/Assembly = rows", "Solver/Tolerance = 1e-10"};
+    for (const std::string name :
+         {"Dimension", "Fields", "Mesh/Cells", "Mesh/Mapping", "Mesh/Domain", "Equation/Diffusion",
+          "Time/End time", "Time/Steps"})
+      if (const std::string value = value_of(entries, name); !value.empty())
+        body.push_back(join({name, value}, " = "));
+    const Case problem = read(body);
+    const bool in_3d = problem.dimension == 3, is_cut = problem.mesh.is_cut();
+    body.push_back(std::string("Boundary/Natural sides = left, right, bottom, top") +
+                   (in_3d ? ", front, back" : "") + (is_cut ? ", cut" : ""));
+    // In a steady case the heat leaves by a reaction.
+    body.emplace_back(problem.time ? "Equation/Capacity = 2" : "Equation/Reaction = 2");
+
+    // The integrals of (u - 1)^2 and (u + 1)^2, over space and time, differ by 4 times that of u.
+    const auto squared_distance = [&body](const std::string &level)
+    { return std::pow(solve(body, {"Output/Exact state = " + level}).state_error, 2); };
+    const double duration = problem.time ? problem.time->end : 1,
+                 volume = is_cut ? squared_distance("1") / duration : 1;
+    body.insert(body.end(),
+                {"Equation/Source = 3", in_3d ? "Equation/Point sources = 0.4, 0.3, 0.5, 5"
+                                              : "Equation/Point sources = 0.4, 0.3, 5"});
+    if (!is_cut)
+      body.emplace_back("Boundary/Flux = 1");
+    const double power = 3 * volume + 5 + (is_cut ? 0 : 2 * problem.dimension);
+    const double content = 2 * (squared_distance("-1") - squared_distance("1")) / 4;
+    const double mean_time = problem.time ? (duration + problem.time->step_size()) / 2 : 1;
+    return std::abs(content / (power * mean_time * duration) - 1);
   }
 
   double relative_error(const Field &field, const Field &reference)

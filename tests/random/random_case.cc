@@ -1,5 +1,7 @@
 #include "random/random_case.h"
 
+#include "base/text.h"
+
 #include <cmath>
 #include <fstream>
 #include <random>
@@ -14,9 +16,14 @@ namespace mlqs::testing
     class CaseMaker
     {
     public:
-      CaseMaker(unsigned int seed, unsigned int cells, std::filesystem::path directory)
+      CaseMaker(unsigned int seed,
+                unsigned int cells,
+                std::filesystem::path directory,
+                const Frame &frame)
           : random(seed)
           , directory(std::move(directory))
+          , frame(frame)
+          , has_only_readings(seed % 8 == 0)
       {
         choose_mesh(cells);
         choose_equation();
@@ -27,6 +34,7 @@ namespace mlqs::testing
         {
           choose_objective();
           chance(15) ? choose_actuators() : choose_control_field();
+          write_sensors();
         }
       }
 
@@ -64,9 +72,15 @@ namespace mlqs::testing
       /// Inside every shape.
       Text point()
       {
-        Text text = std::to_string(between(0.25, 0.75));
-        text += ", " + std::to_string(between(0.22, 0.36));
-        return text + in_3d(", " + std::to_string(between(0.4, 0.6)));
+        Text text = coordinate(0, between(0.25, 0.75));
+        text += ", " + coordinate(1, between(0.22, 0.36));
+        return text + in_3d(", " + coordinate(2, between(0.4, 0.6)));
+      }
+
+      static Text exactly(double value) { return detail::to_text(value, 17); }
+      Text coordinate(unsigned int axis, double value) const
+      {
+        return exactly(frame.coordinate(axis, value));
       }
 
       Text points(unsigned int count, const Text &suffix = "")
@@ -193,18 +207,18 @@ namespace mlqs::testing
       {
         const Text beta = "1e-" + std::to_string(below(10));
         set("Objective/Beta", chance(10) ? "1e-2, " + beta + "*0.5" : beta);
-        const bool sensors = chance(15);
+        const bool sensors = chance(15) || has_only_readings;
         if (sensors)
         {
-          write_sensors("sensors.csv");
+          choose_readings();
           set("Objective/Sensor file", (directory / "sensors.csv").string());
         }
-        if (timed && chance(30))
+        if (timed && chance(30) && !has_only_readings)
         {
           set("Objective/Final state", "x * y");
           set("Objective/Final weight", pick({"1", "x > 0.5"}));
         }
-        if (sensors && chance(70))
+        if (sensors && (chance(70) || has_only_readings))
           return;
 
         set("Objective/Desired state",
@@ -244,16 +258,22 @@ namespace mlqs::testing
         maybe(10, "Objective/Sparsity weight", {"1e-2", "1e-4"});
       }
 
-      void write_sensors(const Text &name)
+      void choose_readings()
       {
-        std::ofstream file(directory / name);
-        file << "x,y," << in_3d("z,") << in_time("t,") << "value\n";
         for (unsigned int count = 1 + below(20); count > 0; --count)
         {
-          file << point() << ',';
-          file << in_time(std::to_string(between(0.001, 0.05)) + ",");
-          file << between(-1, 2) << '\n';
+          Text row = point() + ',';
+          row += in_time(exactly(frame.time * between(0.001, 0.05)) + ",");
+          readings.push_back(row + exactly(frame.state * between(-1, 2) + frame.offset));
         }
+      }
+
+      void write_sensors() const
+      {
+        std::ofstream file(directory / "sensors.csv");
+        file << "x,y," << in_3d("z,") << in_time("t,") << "value,weight\n";
+        for (const Text &row : readings)
+          file << row << ',' << exactly(frame.weight_unit(entries)) << '\n';
       }
 
       void write_map(const Text &name)
@@ -263,12 +283,15 @@ namespace mlqs::testing
         for (int k = 0; k < (three_dimensions ? 5 : 1); ++k)
           for (int j = 0; j < 5; ++j)
             for (int i = 0; i < 5; ++i)
-              file << i / 4.0 << ',' << j / 4.0 << ',' << in_3d(std::to_string(k / 4.0) + ",")
-                   << std::exp(between(-3, 3)) << '\n';
+              file << coordinate(0, i / 4.0) << ',' << coordinate(1, j / 4.0) << ','
+                   << in_3d(coordinate(2, k / 4.0) + ",") << std::exp(between(-3, 3)) << '\n';
       }
 
       std::mt19937 random;
       std::filesystem::path directory;
+      const Frame frame;
+      const bool has_only_readings;
+      std::vector<Text> readings;
       bool three_dimensions = false;
       bool timed = false;
       bool has_shape = false;
@@ -277,9 +300,11 @@ namespace mlqs::testing
     };
   } // namespace
 
-  std::vector<std::string>
-  random_case(unsigned int seed, unsigned int cells, const std::filesystem::path &directory)
+  Entries random_case(unsigned int seed,
+                      unsigned int cells,
+                      const std::filesystem::path &directory,
+                      const Frame &frame)
   {
-    return CaseMaker(seed, cells, directory).entries;
+    return frame.convert(CaseMaker(seed, cells, directory, frame).entries);
   }
 } // namespace mlqs::testing

@@ -1,8 +1,8 @@
 #pragma once
 
+#include "random/frame.h"
+
 #include <filesystem>
-#include <string>
-#include <vector>
 
 namespace mlqs::testing
 {
@@ -14,6 +14,8 @@ namespace mlqs::testing
    *   three dimensions get fewer, so that UMFPACK needs about as long for them.
    * @param directory Takes the data files that the case reads.
    */
-  std::vector<std::string>
-  random_case(unsigned int seed, unsigned int cells, const std::filesystem::path &directory);
+  Entries random_case(unsigned int seed,
+                      unsigned int cells,
+                      const std::filesystem::path &directory,
+                      const Frame &frame = {});
 } // namespace mlqs::testing
