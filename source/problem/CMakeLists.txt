@@ -1,7 +1,7 @@
 mlqs_add_layer(
-  mesh_lines.cc switches_in_time.cc formula/path.cc
-  geometry.cc measured_field.cc formula/advice.cc formula/formula.cc formula/functions.cc
-  formula/program.cc formula/syntax.cc formula/tokens.cc)
+  geometry.cc measured_field.cc mesh_lines.cc switches_in_time.cc formula/advice.cc
+  formula/formula.cc formula/functions.cc formula/path.cc formula/program.cc formula/syntax.cc
+  formula/tokens.cc)
 
 # These loops use SIMD, but round every operation as the formula has it.
 set_source_files_properties(formula/formula.cc formula/functions.cc PROPERTIES COMPILE_OPTIONS

@@ -139,6 +139,7 @@ namespace mlqs::testing
             FactorizationSettings settings = exact_settings(GetParam());
             settings.block_size = block_size;
             settings.weighting = seed / 3 % 3 == 0 ? Weighting::smooth : Weighting::uniform;
+            settings.start = static_cast<EliminationStart>(seed / 4 % 3);
             const bool single = seed % 2 == 0;
             if (single)
               settings.precision = Precision::single_precision;
