@@ -13,6 +13,15 @@ namespace mlqs::detail
     /// From the sums of BalancedSystem::field_moments() over all lines.
     static FieldSizes from(const double *moments);
 
+    /// The error of u is held against its variation, so that an offset such as 300 K changes
+    /// nothing.
+    double scale_of_state() const
+    {
+      // A constant u has none, and gets this share of its norm.
+      constexpr double least_variation = 1e-4;
+      return std::max(variation, least_variation * norm[0]);
+    }
+
     PerField norm{};
     /// The norm of u less its level. Nodes count by |u|, which leaves out those without an unknown.
     double variation = 0;

@@ -68,24 +68,24 @@ namespace mlqs::detail
                                Iteration &iteration,
                                const double *solution)
     {
-      // The stopping rule leaves this much room below what is promised. No error is below the
-      // other.
-      constexpr double room = 0.1, finest_error = 1e-14;
+      constexpr double finest_error = 1e-14;
       const double tolerance = settings.tolerance,
                    promised = std::max(promised_tolerances * tolerance, least_error_to_tell);
       double share = share_of_adjoint_at_control(system, solution);
       SolveReport &report = iteration.report;
       // A faint adjoint is all error at first, so its share falls as the iteration goes on.
-      while (share * tolerance < room * settings.tolerance && settings.tolerance > finest_error &&
+      while (iteration.adjoint_error > promised * share && settings.tolerance > finest_error &&
              report.converged)
       {
         const double floor = iteration.accepted_floor;
-        settings.tolerance = std::max(share * tolerance, finest_error);
+        settings.tolerance =
+            std::max(std::min(share * tolerance, settings.tolerance / 2), finest_error);
         iteration.run(settings, Goal::residual_and_errors);
         iteration.accepted_floor = floor;
         share = share_of_adjoint_at_control(system, solution);
       }
-      const double error = (report.converged ? settings.tolerance : tolerance) / share;
+      const double error =
+          (report.converged ? std::max(iteration.adjoint_error, finest_error) : tolerance) / share;
       report.converged = report.converged || report.residual <= tolerance;
       if (report.converged)
         report.diagnosis.clear();

@@ -110,6 +110,7 @@ namespace mlqs::detail
       rule.correct_residual(report.residual);
       n_idle_cycles = report.residual < 0.99 * before ? 0 : n_idle_cycles + 1;
 
+      adjoint_error = std::fmin(rule.adjoint_error, error_allowance * settings.tolerance);
       const bool exhausted = rule.n_steps() >= settings.max_iterations;
       const bool stuck = verdict == Verdict::broken || n_idle_cycles >= 3;
       errors_are_known = verdict == Verdict::accurate || report.residual == 0;

@@ -32,6 +32,8 @@ namespace mlqs::detail
 
     /// The estimated error of each field was small enough when the iteration ended.
     bool errors_are_known = false;
+    /// Relative, and at most what the tolerance allows.
+    double adjoint_error = 0;
 
   private:
     void start_from_zero();

@@ -13,11 +13,6 @@ namespace mlqs::detail
     /// A field that is smaller than this share of the other is taken to be zero.
     constexpr double negligible_share = 1e-16;
 
-    /// The error of u is held against its variation, so that an offset such as 300 K changes
-    /// nothing.
-    /// A constant u has none, and gets this share of its norm.
-    constexpr double least_variation = 1e-4;
-
     /// Double precision resolves no smaller relative error or residual.
     constexpr double finest_accuracy = 1e-14;
 
@@ -33,11 +28,9 @@ namespace mlqs::detail
 
   StoppingRule::StoppingRule(const SolverSettings &settings,
                              Goal goal,
-
                              Observer &observer,
                              std::vector<double> history)
       : goal(goal)
-
       , tolerance(settings.tolerance)
       , max_steps(settings.max_iterations)
       , observer(observer)
@@ -63,6 +56,7 @@ namespace mlqs::detail
     residuals.push_back(step.residual);
     observer.progress("Solving", std::clamp(std::log(step.residual) / std::log(tolerance), 0., 1.));
     estimate_errors(step);
+    adjoint_error = error[1] / step.solution.norm[1];
     if (step.residual <= std::max(tolerance, floor) &&
         (goal == Goal::residual || errors_are_small(step)))
       return Verdict::accurate;
@@ -94,8 +88,7 @@ namespace mlqs::detail
   bool StoppingRule::errors_are_small(const Step &step) const
   {
     const double allowed = std::max(error_allowance * tolerance, finest_accuracy);
-    const PerField size{std::max(step.solution.variation, least_variation * step.solution.norm[0]),
-                        step.solution.norm[1]};
+    const PerField size{step.solution.scale_of_state(), step.solution.norm[1]};
     const double negligible =
         negligible_share * std::max(step.solution.norm[0], step.solution.norm[1]);
     for (std::size_t field = 0; field < 2; ++field)

@@ -6,6 +6,7 @@
 #include "control/balanced_system.h"
 #include "grid/approximate_inverse.h"
 
+#include <cmath>
 #include <vector>
 
 namespace mlqs::detail
@@ -60,11 +61,9 @@ namespace mlqs::detail
   class StoppingRule
   {
   public:
-    /// `history` holds the residuals so far, the initial one
-    /// at least.
+    /// `history` holds the residuals so far, the initial one at least.
     StoppingRule(const SolverSettings &settings,
                  Goal goal,
-
                  Observer &observer,
                  std::vector<double> history);
 
@@ -84,13 +83,15 @@ namespace mlqs::detail
     unsigned int n_steps() const { return static_cast<unsigned int>(residuals.size() - 1); }
     const std::vector<double> &history() const { return residuals; }
 
+    /// The last estimate, relative to the adjoint.
+    double adjoint_error = HUGE_VAL;
+
   private:
     void estimate_errors(const Step &step);
     bool errors_are_small(const Step &step) const;
     bool is_slow() const;
 
     const Goal goal;
-
     const double tolerance;
     const unsigned int max_steps;
     Observer &observer;

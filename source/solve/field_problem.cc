@@ -1,5 +1,7 @@
 #include "solve/field_problem.h"
 
+#include "control/balanced_system.h"
+
 #include "base/failures.h"
 #include "base/memory.h"
 #include "base/text.h"
@@ -288,9 +290,17 @@ namespace mlqs::detail
     return misfit.total();
   }
 
-  double FieldProblem::least_norm() const
+  double FieldProblem::scale_of(const std::vector<double> &state) const
   {
-    return least_state;
+    std::array<double, 4> moments{};
+    for (const double u : state)
+    {
+      moments[0] += u * u;
+      moments[2] += std::abs(u);
+      moments[3] += u * u * std::abs(u);
+    }
+    system.ranks().sum(moments.data(), moments.size());
+    return std::max(FieldSizes::from(moments.data()).scale_of_state(), least_state);
   }
 
   double FieldProblem::norm(const std::vector<double> &state) const

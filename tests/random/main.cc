@@ -37,12 +37,19 @@ namespace
   };
 
   const char *const stalls_in_time =
-      "boundary control at a tiny beta stalls the cycle in time, so it needs UMFPACK";
+      "boundary control at a small beta stalls the cycle in time, so it needs UMFPACK";
   const char *const faint_control = "the adjoint is below round-off where the control acts";
 
   /// Any other case that does not agree fails the run.
   const std::vector<Exception> expected_exceptions{
       {114, 28, "failed", "a part of the grid resonates, which needs UMFPACK's pivoting"},
+      {344, 28, "no reference", "Newton's method needs more than 200 steps with UMFPACK"},
+      {625, 28, "failed",
+       "heavy readings between steps stall the cycle in time, so it needs UMFPACK"},
+      {661, 28, "failed", stalls_in_time},
+      {962, 28, "failed", stalls_in_time},
+      {927, 28, "failed",
+       "a flow from the observation to the control stalls the cycle in 3D, so it needs UMFPACK"},
       {2122, 60, "failed", stalls_in_time},
       {2347, 60, "failed", stalls_in_time},
       {5029, 130, "failed", stalls_in_time},

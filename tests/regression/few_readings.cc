@@ -43,7 +43,7 @@ namespace mlqs::testing
           "x,y,t,value\n0.2,0.7,0.27,1\n0.2,0.7,0.97,3\n0.6,0.4,0.5,-1\n0.6,0.4,0.77,2\n";
       const Entries steps{"Time/End time = 1", "Time/Steps = 8"};
       const std::vector<std::pair<std::string, Entries>> kinds{
-          {"x,y,value,weight\n0.2,0.7,1,3\n0.6,0.4,-1,1\n0.5,0.5,7,0\n",
+          {"x,y,value,weight\n0.2,0.7,1.05,3\n0.6,0.4,1,1\n0.5,0.5,1,0\n",
            {"Equation/Convection = 3; 1"}},
           {"x,y,z,value\n0.2,0.7,0.5,1\n0.6,0.4,0.3,-1\n", {"Dimension = 3"}},
           {in_time, steps},

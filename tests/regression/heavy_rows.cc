@@ -6,6 +6,8 @@
 
 #include <gtest/gtest.h>
 
+#include <cmath>
+
 namespace mlqs::testing
 {
   namespace
@@ -65,6 +67,22 @@ namespace mlqs::testing
       };
       EXPECT_NEAR(control_at("300") / control_at("0"), 1, 1e-6);
       EXPECT_NEAR(control_at("300"), 0.027430796, 3e-8);
+    }
+
+    TEST(Offset, DoesNotEndNewtonsMethodEarly)
+    {
+      const auto rise_above = [](const std::string &level)
+      {
+        return solve_case({"Dimension = 3", "Mesh/Cells = 8, 6, 6",
+                           "Equation/Diffusion = 1e3; 1; 1", "Equation/Source = 1",
+                           "Boundary/Natural sides = right, top, front, back",
+                           "Boundary/Robin = 750", "Boundary/Flux = 2*right + 750*" + level,
+                           "Boundary/Value = " + level, "Objective/Desired state = 1 + " + level,
+                           "Objective/Beta = 1e-5", "Objective/Sparsity weight = 1e-2",
+                           "Output/Exact state = " + level})
+            .state_error.value_or(NAN);
+      };
+      EXPECT_NEAR(rise_above("300") / rise_above("0"), 1, 1e-6);
     }
 
     /// A millimetre of copper that is to warm by 1 K in 1e5 s needs 40 W/m^3.

@@ -259,10 +259,10 @@ namespace mlqs::detail
     return std::sqrt(dot(state, state));
   }
 
-  double AmplitudeProblem::least_norm() const
+  double AmplitudeProblem::scale_of(const std::vector<double> &state) const
   {
     // A balance can hold all amplitudes at zero, and does so only up to round-off.
-    return 1e-6 * anchoring_slope(0) * norm(misfit.descent_at_zero);
+    return std::max(norm(state), 1e-6 * anchoring_slope(0) * norm(misfit.descent_at_zero));
   }
 
   double AmplitudeProblem::anchoring_slope(double beta) const

@@ -238,11 +238,9 @@ namespace mlqs::detail
         add_multiple(iterate.adjoint.data(), assessment.length, step.adjoint.data(),
                      step.adjoint.size());
         const double moved = problem.norm(step.state);
-        convergence.record(
-            assessment,
-            moved > 0 ? moved / std::max({moved, problem.norm(iterate.state), problem.least_norm()})
-                      : 0,
-            std::max(request.tolerance, step.report.residual), request.may_finish);
+        convergence.record(assessment,
+                           moved > 0 ? moved / std::max(moved, problem.scale_of(iterate.state)) : 0,
+                           std::max(request.tolerance, step.report.residual), request.may_finish);
         last_kind = kind;
         if (settings.nonsmooth)
           observer.note(describe(assessment, kind));

@@ -60,8 +60,8 @@ namespace mlqs::detail
 
     virtual double norm(const std::vector<double> &state) const = 0;
 
-    /// The error of a smaller state is measured against this.
-    virtual double least_norm() const = 0;
+    /// What the error of this state is measured against.
+    virtual double scale_of(const std::vector<double> &state) const = 0;
 
     /// Bounds or sparsity can hold u at zero, and do so only up to the round-off of the target.
     static constexpr double least_share_of_target = 1e-7;

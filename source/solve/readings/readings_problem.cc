@@ -100,8 +100,8 @@ namespace mlqs::detail
     return std::sqrt(dot(Ranks::alone(), state, state));
   }
 
-  double ReadingsProblem::least_norm() const
+  double ReadingsProblem::scale_of(const std::vector<double> &state) const
   {
-    return least_share_of_target * norm(g.data);
+    return std::max(norm(state), least_share_of_target * norm(g.data));
   }
 } // namespace mlqs::detail

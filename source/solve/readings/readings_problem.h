@@ -33,7 +33,7 @@ namespace mlqs::detail
     void solve(const Request &request, Step &step) override;
     double misfit_squared(const Iterate &iterate) const override;
     double norm(const std::vector<double> &state) const override;
-    double least_norm() const override;
+    double scale_of(const std::vector<double> &state) const override;
     double anchoring_slope(double) const override { return 0; }
 
     /// Those of the control at the last linearisation.

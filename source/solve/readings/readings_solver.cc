@@ -28,6 +28,15 @@ namespace mlqs::detail
     /// With bounds, on this mesh alone; the cycle starts from coarser ones.
     constexpr double usual_steps_with_bounds = 15;
 
+    bool share_an_offset(const std::vector<Sensor> &sensors)
+    {
+      constexpr double far_larger = 10;
+      const auto [least, greatest] =
+          std::minmax_element(sensors.begin(), sensors.end(),
+                              [](const Sensor &a, const Sensor &b) { return a.value < b.value; });
+      return std::abs(least->value) > far_larger * (greatest->value - least->value);
+    }
+
     class ReadingsSolver : public CaseSolver
     {
     public:
@@ -70,7 +79,11 @@ namespace mlqs::detail
                       m > 0 && nodes > 0 &&
                       sizeof(double) * (n_numbers + 2 * m * m) < bytes_to_spare;
         without_umfpack.solver.allow_umfpack &= !is_possible;
-        if (!is_possible || expected_seconds > affordable)
+        // The general solver copes with bounded amplitudes, and with a plane that has no offset.
+        const bool copes = is_field
+                               ? is_plane && !share_an_offset(context.problem.objective.sensors)
+                               : is_nonsmooth(context.problem);
+        if (!is_possible || copes || expected_seconds > affordable)
           general = make_general(general_context);
       }
 
