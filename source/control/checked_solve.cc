@@ -68,25 +68,28 @@ namespace mlqs::detail
                                Iteration &iteration,
                                const double *solution)
     {
-      constexpr double finest_error = 1e-14;
-      const double tolerance = settings.tolerance,
-                   promised = std::max(promised_tolerances * tolerance, least_error_to_tell);
-      double share = share_of_adjoint_at_control(system, solution);
+      constexpr unsigned int most_rounds = 6;
+      constexpr double fall_a_round = 0.01;
+      const double promised =
+          std::max(promised_tolerances * settings.tolerance, least_error_to_tell);
+      const AdjointSizes sizes = adjoint_sizes(system, solution);
+      double error =
+          sizes.at_control > 0 ? iteration.adjoint_error * sizes.everywhere / sizes.at_control : 0;
       SolveReport &report = iteration.report;
-      // A faint adjoint is all error at first, so its share falls as the iteration goes on.
-      while (iteration.adjoint_error > promised * share && settings.tolerance > finest_error &&
-             report.converged)
+      const double tolerance = settings.tolerance, floor = iteration.accepted_floor;
+      for (unsigned int round = 0; round < most_rounds && error > promised && report.converged;
+           ++round)
       {
-        const double floor = iteration.accepted_floor;
-        settings.tolerance =
-            std::max(std::min(share * tolerance, settings.tolerance / 2), finest_error);
-        iteration.run(settings, Goal::residual_and_errors);
-        iteration.accepted_floor = floor;
-        share = share_of_adjoint_at_control(system, solution);
+        // What a round changes of f is the error before it.
+        std::vector<double> change(solution, solution + system.size());
+        settings.tolerance = fall_a_round * report.residual;
+        iteration.run(settings, Goal::residual);
+        add_multiple(change.data(), -1, solution, change.size());
+        error = adjoint_sizes(system, change.data()).at_control /
+                adjoint_sizes(system, solution).at_control;
       }
-      const double error =
-          (report.converged ? std::max(iteration.adjoint_error, finest_error) : tolerance) / share;
-      report.converged = report.converged || report.residual <= tolerance;
+      iteration.accepted_floor = floor;
+      report.converged = report.converged || report.residual <= std::max(tolerance, floor);
       if (report.converged)
         report.diagnosis.clear();
       if (report.converged && error > promised)

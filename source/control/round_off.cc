@@ -72,7 +72,7 @@ namespace mlqs::detail
            (rounding.data_scale() * norm[1]);
   }
 
-  double share_of_adjoint_at_control(const BalancedSystem &system, const double *solution)
+  AdjointSizes adjoint_sizes(const BalancedSystem &system, const double *solution)
   {
     const Grid &grid = system.matrix.grid;
     const auto add_line = [&](std::size_t line, std::valarray<double> &sums)
@@ -92,8 +92,7 @@ namespace mlqs::detail
       sums += std::valarray<double>{weighted, weights, squares, static_cast<double>(grid.nx)};
     };
     const std::valarray<double> totals = system.lines().sum(4, add_line);
-    return totals[1] > 0 && totals[2] > 0 ? std::sqrt(totals[0] / totals[1] * totals[3] / totals[2])
-                                          : 1;
+    return {std::sqrt(totals[2] / totals[3]), totals[1] > 0 ? std::sqrt(totals[0] / totals[1]) : 0};
   }
 
   bool may_be_nearly_singular(const Diagnosis &diagnosis)

@@ -59,7 +59,12 @@ namespace mlqs::detail
                                    double negligible,
                                    const WeakestMode::Solve &solve);
 
-  /// The root mean square of the adjoint where the control acts, over that everywhere. The error of
-  /// f is that of the adjoint divided by this.
-  double share_of_adjoint_at_control(const BalancedSystem &system, const double *solution);
+  /// Root mean squares.
+  struct AdjointSizes
+  {
+    double everywhere = 0;
+    double at_control = 0;
+  };
+
+  AdjointSizes adjoint_sizes(const BalancedSystem &system, const double *solution);
 } // namespace mlqs::detail

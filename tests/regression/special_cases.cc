@@ -222,23 +222,26 @@ namespace mlqs::testing
       }
     }
 
-    /// The adjoint falls by e in each hundredth of x.
+    /// Hardly anything diffuses along x, from the control to the observation.
     TEST(FaintControl, IsResolvedOrToldWithARemedy)
     {
       const auto from = [](const std::string &x)
       {
-        return Entries{"Mesh/Cells = 200, 8", "Equation/Reaction = 1e4",
-                       "Objective/Desired state = 1", "Objective/Observation weight = x < 0.2",
+        return Entries{"Mesh/Cells = 60, 67",
+                       "Mesh/Domain = hypot(x - 0.5, y - 0.5) < 0.48",
+                       "Equation/Diffusion = 1e-4; 0; 1",
+                       "Equation/Source = 1",
+                       "Objective/Observation weight = x < 0.3",
                        "Control/Region = x > " + x};
       };
-      const auto far = solve_case(from("0.6"));
+      const auto far = solve_case(from("0.8"));
       ASSERT_EQ(far.report.warnings.size(), 1U);
       EXPECT_NE(far.report.warnings[0].find("act nearer"), std::string::npos);
-      const auto nearer = solve_case(from("0.3"));
+      const auto nearer = solve_case(from("0.45"));
       EXPECT_TRUE(nearer.report.warnings.empty());
       EXPECT_NEAR(
           nearer.control_norm /
-              solve_case(from("0.3") + Entries{"Solver/Preconditioner = umfpack"}).control_norm,
+              solve_case(from("0.45") + Entries{"Solver/Preconditioner = umfpack"}).control_norm,
           1, 1e-6);
     }
   } // namespace
