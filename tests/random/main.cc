@@ -53,6 +53,7 @@ namespace
       {2122, 60, "failed", stalls_in_time},
       {2347, 60, "failed", stalls_in_time},
       {5029, 130, "failed", stalls_in_time},
+      {876, 28, "differs, with a warning", faint_control},
       {2234, 60, "differs, with a warning", faint_control},
       {5042, 130, "differs, with a warning", faint_control}};
 
