@@ -1,6 +1,7 @@
 find_package(Boost 1.74 REQUIRED)
 
 mlqs_add_layer(
+  data/field_file.cc
   case_context.cc case_reader.cc entries.cc equation_sections.cc objective_sections.cc
   parameter_text.cc text_file.cc value_reader.cc data/bare_table.cc data/csv_samples.cc
   data/data_gaps.cc data/measured_field_reader.cc data/sensor_reader.cc data/table_header.cc

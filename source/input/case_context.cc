@@ -52,12 +52,16 @@ namespace mlqs::detail
     return sides;
   }
 
-  std::string CaseContext::load(const std::filesystem::path &file, const ValueReader &value)
+  std::string CaseContext::load_bytes(const std::filesystem::path &file, const ValueReader &value)
   {
     record.files.push_back(file);
     record.effective_values[value.origin().entry] = absolute(file).string();
-    return decode(read_bytes(file, limits::data_file_bytes, value.origin().message("")),
-                  file.string());
+    return read_bytes(file, limits::data_file_bytes, value.origin().message(""));
+  }
+
+  std::string CaseContext::load(const std::filesystem::path &file, const ValueReader &value)
+  {
+    return decode(load_bytes(file, value), file.string());
   }
 
   DataRequest CaseContext::request_for(const std::filesystem::path &file,

@@ -15,7 +15,8 @@ namespace mlqs::detail
     ValueReader value(const std::string &path) const;
     SideSet sides(const ValueReader &value) const;
 
-    /// The text of a data file that this value names.
+    /// The content of a data file that this value names, as it is and as text.
+    std::string load_bytes(const std::filesystem::path &file, const ValueReader &value);
     std::string load(const std::filesystem::path &file, const ValueReader &value);
     DataRequest request_for(const std::filesystem::path &file, const Case::Mesh &mesh) const;
 

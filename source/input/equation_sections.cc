@@ -2,7 +2,7 @@
 #include "base/text.h"
 #include "input/case_context.h"
 #include "input/data/data_gaps.h"
-#include "input/data/measured_field_reader.h"
+#include "input/data/field_file.h"
 #include "problem/input_limits.h"
 #include "problem/mesh_lines.h"
 
@@ -88,7 +88,7 @@ namespace mlqs::detail
       const ValueReader value = in.value("Fields");
       std::vector<std::shared_ptr<MeasuredField>> fields;
       std::vector<std::string> full_paths;
-      for (const auto &[name, file_name] : value.named_files())
+      for (const auto &[name, file_name, options] : value.named_files("field"))
       {
         in.refuse_variable_name(value, name);
         if (in.constants.count(name) > 0 || in.scope.fields.count(name) > 0)
@@ -96,11 +96,13 @@ namespace mlqs::detail
         const std::filesystem::path file = value.file(file_name);
         DataRequest request = in.request_for(file, mesh);
         request.preferred_column = name;
+        request.options = options;
         fields.push_back(std::make_shared<MeasuredField>(
-            read_measured_field(in.load(file, value), request, in.record)));
+            read_field_file(in.load_bytes(file, value), request, in.record)));
         fields.back()->origin = value.origin();
         in.scope.fields[name] = fields.back();
-        full_paths.push_back(name + " = \"" + absolute(file).string() + "\"");
+        full_paths.push_back(name + " = \"" + absolute(file).string() + "\"" +
+                             (options.empty() ? "" : " [" + join(options, ", ") + "]"));
       }
       in.record.effective_values["Fields"] = join(full_paths, ", ");
       return fields;

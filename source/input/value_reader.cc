@@ -311,26 +311,35 @@ namespace mlqs::detail
            "coordinates");
   }
 
-  std::vector<std::pair<std::string, std::string>> ValueReader::named_files() const
+  std::vector<NamedFile> ValueReader::named_files(const std::string &kind) const
   {
     // A file's name may hold commas, so an item ends only at the last one before the next '='.
     const std::string list = verbatim();
-    std::vector<std::pair<std::string, std::string>> files;
+    std::vector<NamedFile> files;
     for (std::string_view rest = trim(list); !rest.empty();)
     {
       const std::size_t equals = rest.find('=');
       if (equals == std::string::npos)
         refuse("There is no '=' in " + in_quotes(rest));
       const std::string name(trim(rest.substr(0, equals)));
-      check_name(name, "field");
+      check_name(name, kind);
       rest = trim(rest.substr(equals + 1));
       const std::size_t quoted = starts_with(rest, "\"") ? rest.find('"', 1) : 0;
       const std::size_t next =
           rest.find('=', std::min(rest.find_first_of(",;", quoted), rest.size()));
       const std::size_t end = next == std::string::npos ? rest.find_last_not_of(",;") + 1
                                                         : rest.find_last_of(",;", next);
-      files.emplace_back(name, unquote(rest.substr(0, end)));
-      if (files.back().second.empty())
+      std::string_view item = trim(rest.substr(0, end));
+      Parts options;
+      std::error_code ignored;
+      if (const std::size_t bracket = item.rfind('[');
+          ends_with(item, "]") && bracket != npos && !exists(file(item), ignored))
+      {
+        options = words_of(lower_case(item.substr(bracket + 1, item.size() - bracket - 2)), ",; ");
+        item = item.substr(0, bracket);
+      }
+      files.push_back({name, std::string(unquote(item)), options});
+      if (files.back().file.empty())
         refuse("The file of " + in_quotes(name) + " is missing");
       rest = next == std::string::npos ? "" : rest.substr(end + 1);
     }

@@ -5,6 +5,14 @@
 
 namespace mlqs::detail
 {
+  /// "k = perm.csv [cells]"
+  struct NamedFile
+  {
+    std::string name;
+    std::string file;
+    std::vector<std::string> options;
+  };
+
   /// Reads the value of one entry as what it stands for. Numbers may be formulas in the constants.
   /// Where a value has two readings, the members throw InputError with the way to write it.
   class ValueReader
@@ -40,8 +48,8 @@ namespace mlqs::detail
     std::vector<PointSource> point_sources() const;
     Constants constants() const;
 
-    /// The names and the files of "k = a.csv, T0 = b.csv".
-    std::vector<std::pair<std::string, std::string>> named_files() const;
+    /// The items of "k = a.csv [cells], T0 = b.csv". `kind` is what a name stands for.
+    std::vector<NamedFile> named_files(const std::string &kind) const;
 
     Formula formula() const;
     std::optional<Formula> optional_formula() const;

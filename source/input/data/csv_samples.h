@@ -24,6 +24,8 @@ namespace mlqs::detail
     /// The box over which a bare matrix is stretched.
     Coordinates lower_corner{0, 0, 0};
     Coordinates upper_corner{1, 1, 0};
+    /// What stands in brackets after the name of the file, in lower case.
+    std::vector<std::string> options{};
   };
 
   /// One value of a data file.
