@@ -28,6 +28,12 @@ namespace mlqs::detail
 
     bool is_fixed(std::size_t place) const { return !is_free(place) && fixed_by[place] != outside; }
 
+    /// A bit for each side of the box that fixes the node.
+    unsigned int fixing_sides(std::size_t place) const
+    {
+      return is_fixed(place) ? fixed_by[place] : 0;
+    }
+
     /// Where the first node of an own line of the grid stands in a Field.
     std::size_t first_place(std::size_t line) const
     {

@@ -242,6 +242,15 @@ namespace mlqs::detail
   }
 
   template <int dim>
+  PointValues Control<dim>::value_at(const Given &given, const Points &points) const
+  {
+    if (!(points.side ? support.sides[*points.side] : support.cells))
+      return 0;
+    const PointValues acts = acts_at(points);
+    return acts.any_nonzero() ? acts * value_at(given, points, acts) : 0;
+  }
+
+  template <int dim>
   double Control<dim>::error_squared(const Given &given, const Formula &exact) const
   {
     const auto integral = [&](const Points &points)

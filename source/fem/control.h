@@ -52,6 +52,9 @@ namespace mlqs::detail
       const Field &adjoint;
     };
 
+    /// f at the points, which is zero where it does not act.
+    PointValues value_at(const Given &given, const Points &points) const;
+
     /// The integral of (f - exact)^2 where the control acts. Collective.
     double error_squared(const Given &given, const Formula &exact) const;
 

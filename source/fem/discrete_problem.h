@@ -94,6 +94,9 @@ namespace mlqs::detail
     std::vector<ProbeValue> probes;
     /// Away from cut cells: the least and the greatest.
     std::array<Extreme, 2> extremes{};
+    /// The same in the whole shape.
+    std::array<double, 2> range{};
+    std::vector<RegionFigures> regions;
   };
 
   /**
@@ -134,6 +137,10 @@ namespace mlqs::detail
     virtual double misfit_squared(std::size_t step, const double *state) const = 0;
 
     virtual Measurements measure(std::size_t step, const StepSolution &solution) const = 0;
+
+    /// `state_before` has the unknowns of the step before, and is not read in step 1.
+    virtual Balance
+    balance(std::size_t step, const StepSolution &solution, const double *state_before) const = 0;
 
     /// Whether the data up to this step may take u below this value, or `upwards` above it.
     virtual bool data_allow(double value, bool upwards, std::size_t last_step) const = 0;

@@ -1,6 +1,9 @@
 #include "base/failures.h"
 #include "fem/choice_of_assembler.h"
 #include "fem/equations.h"
+#include "fem/figures/balance.h"
+#include "fem/figures/flux.h"
+#include "fem/figures/regions.h"
 #include "fem/resolution.h"
 #include "fem/shape_warnings.h"
 #include "fem/state_range.h"
@@ -45,6 +48,7 @@ namespace mlqs::detail
           times[k] = unknowns.time(k + 1);
         if (problem.is_control)
           control.check_acts(times);
+        check_regions(problem.output.regions, quadrature, times);
         warn_of_unseen_data(problem, quadrature, times, observer);
         warn_of_thin_layers(problem, mesh, observer);
         warn_of_unseen_pulses(problem, observer);
@@ -107,6 +111,10 @@ namespace mlqs::detail
         Measurements result;
         const Field state = unknowns.state(step, solution.state);
         result.extremes = range.extremes(step, state);
+        result.range =
+            with_cut_cells({result.extremes[0].value, result.extremes[1].value}, shape, state);
+        for (const Region &region : problem.output.regions)
+          result.regions.push_back(measure_region(region, quadrature, unknowns.time(step), state));
         const std::vector<double> u = values_at(mesh, state, probes);
         for (std::size_t i = 0; i < probes.size(); ++i)
           result.probes.push_back({problem.output.probes[i], u[i], 0});
@@ -137,10 +145,27 @@ namespace mlqs::detail
         return result;
       }
 
+      Balance balance(std::size_t step,
+                      const StepSolution &solution,
+                      const double *state_before) const override
+      {
+        const Field state = unknowns.state(step, solution.state);
+        const Field before = problem.time ? unknowns.state(step - 1, state_before) : Field();
+        const Field adjoint = problem.is_control ? adjoint_field(step, solution) : Field();
+        const auto constraints = unknowns.constraints(step);
+        return balance_of_heat<dim>(
+            problem, control,
+            {*constraints, state, before, {unknowns.time(step), solution, adjoint}});
+      }
+
       NodalFields fields(std::size_t step, const StepSolution &solution) const override
       {
         NodalFields result;
         result.state = unknowns.state(step, solution.state);
+        // The coefficients need not exist before the first step.
+        if (problem.output.vtu)
+          result.flux = nodal_flux(problem, quadrature,
+                                   unknowns.time(std::max<std::size_t>(step, 1)), result.state);
         if (problem.is_control)
         {
           result.adjoint = adjoint_field(step, solution);
@@ -161,7 +186,7 @@ namespace mlqs::detail
             value = std::isfinite(value) ? value : 0;
         }
         for (Field *field : {&result.state, &result.control, &result.adjoint, &result.desired_state,
-                             &result.active_set})
+                             &result.active_set, &result.flux[0], &result.flux[1], &result.flux[2]})
           if (!field->empty())
             cut_to_output(*field);
         return result;

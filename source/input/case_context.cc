@@ -30,7 +30,7 @@ namespace mlqs::detail
   ValueReader CaseContext::value(const std::string &path) const
   {
     FormulaScope names = scope;
-    names.has_sides = starts_with(path, "Boundary/");
+    names.has_sides = starts_with(path, "Boundary/") || path == "Output/Regions";
     return {settings.at(path), constants, names};
   }
 

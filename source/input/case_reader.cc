@@ -51,7 +51,8 @@ namespace mlqs::detail
               probes.origin(),
               in.value("Output/Exact state").optional_formula(),
               in.value("Output/Exact control").optional_formula(),
-              in.value("Output/Every").count(limits::count)};
+              in.value("Output/Every").count(limits::count),
+              in.value("Output/Regions").regions()};
     }
 
     void drop_control(CaseContext &in, Case &problem)

@@ -150,6 +150,9 @@ namespace mlqs::detail
         {"Output", "Formats", "vtu", "any of vtu, csv; or none",
          "The formats of the fields. The summary, the log and the parameters are always written."},
         {"Output", "Probes", "", points, "Points at which the log and the summary give u and f."},
+        {"Output", "Regions", "", "name: formula; name: formula; ...",
+         "Parts for which the log, the summary and the history give the least, greatest and mean "
+         "u, as in `wafer: top && x < 0.15`. With the name of a side, a region is a surface."},
         {"Output", "Exact state", "", "a formula, or empty", "Gives the L2 error of u."},
         {"Output", "Exact control", "", "a formula, or empty", "Gives the L2 error of f."},
         {"Output", "Every", "1", "a whole number, at least 1",

@@ -365,6 +365,24 @@ namespace mlqs::detail
     return result;
   }
 
+  std::vector<Region> ValueReader::regions() const
+  {
+    std::vector<Region> all;
+    const std::string list = verbatim();
+    for (const std::string &part : list_items(list, ";"))
+    {
+      const std::size_t colon = part.find(':');
+      const std::string name(trim(std::string_view(part).substr(0, colon)));
+      if (colon == std::string::npos || name.empty())
+        refuse("There is no name with a colon before " + in_quotes(part));
+      if (name == "u" || std::any_of(all.begin(), all.end(),
+                                     [&](const Region &other) { return other.name == name; }))
+        fail("the name " + in_quotes(name) + " is taken; give this region another");
+      all.push_back({name, Formula(part.substr(colon + 1), known, origin(), scope)});
+    }
+    return all;
+  }
+
   Formula ValueReader::formula() const
   {
     return formulas({1})[0];

@@ -46,6 +46,7 @@ namespace mlqs::detail
     Coordinates point() const;
     std::vector<Coordinates> points() const;
     std::vector<PointSource> point_sources() const;
+    std::vector<Region> regions() const;
     Constants constants() const;
 
     /// The items of "k = a.csv [cells], T0 = b.csv". `kind` is what a name stands for.

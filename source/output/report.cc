@@ -102,6 +102,35 @@ namespace mlqs::detail
                                 " (root mean square), and by " + to_text(largest, 3) + " at most");
     }
 
+    void report_figures(Log &log, const Case &problem, const Solution &solution)
+    {
+      const auto range_text = [](double low, double high)
+      { return "from " + to_text(low, 7) + " to " + to_text(high, 7); };
+      const std::string when = problem.time ? " at the end" : "";
+      log.item("u", range_text(solution.u_min, solution.u_max));
+      for (std::size_t k = 0; k < solution.regions.size(); ++k)
+      {
+        const RegionFigures &region = solution.regions[k];
+        log.item(
+            "Region",
+            join({problem.output.regions[k].name + when + ": " + range_text(region.min, region.max),
+                  "mean " + to_text(region.mean, 7), "size " + to_text(region.size, 7)},
+                 ", "));
+      }
+
+      std::vector<std::pair<std::string, double>> flows;
+      for (const auto &[name, side] : named_sides(problem))
+        flows.emplace_back(name, solution.balance.sides[side]);
+      for (const auto &[name, term] : Balance::terms())
+        flows.emplace_back(name, solution.balance.*term);
+      std::vector<std::string> parts;
+      for (const auto &[name, flow] : flows)
+        if (flow != 0)
+          parts.push_back(name + " " + to_text(flow, 6));
+      if (!parts.empty())
+        log.item("Inflow", (problem.time ? "at the end: " : "") + join(parts, ", "));
+    }
+
     void report_failure(Log &log, const SolveReport &report)
     {
       log.complain("mlqs: error: not converged. " + report.diagnosis);
@@ -180,6 +209,7 @@ namespace mlqs::detail
       log.item("L2 error of u", to_text(*solution.state_error, 4));
     if (solution.control_error)
       log.item("L2 error of f", to_text(*solution.control_error, 4));
+    report_figures(log, problem, solution);
     report_amplitudes(log, problem, solution);
     report_sensors(log, problem, solution.sensor_states);
     for (const ProbeValue &probe : solution.probes)

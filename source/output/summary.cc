@@ -28,6 +28,23 @@ namespace mlqs::detail
       return json;
     }
 
+    void add_figures(Json &json, const Case &problem, const Solution &solution)
+    {
+      json["u_min"] = solution.u_min;
+      json["u_max"] = solution.u_max;
+      json["regions"] = Json::object();
+      for (std::size_t k = 0; k < solution.regions.size(); ++k)
+      {
+        const RegionFigures &region = solution.regions[k];
+        json["regions"][problem.output.regions[k].name] = {
+            {"min", region.min}, {"max", region.max}, {"mean", region.mean}, {"size", region.size}};
+      }
+      for (const auto &[name, side] : named_sides(problem))
+        json["balance"]["sides"][name] = solution.balance.sides[side];
+      for (const auto &[name, term] : Balance::terms())
+        json["balance"][name] = solution.balance.*term;
+    }
+
     /// What describes a solution is left out if there is none.
     void add_answers(Json &json, const Case &problem, const Solution &solution)
     {
@@ -47,6 +64,7 @@ namespace mlqs::detail
         json["probes"]
             .emplace_back(point_json(problem, probe.point))
             .update({{"u", probe.u}, {"f", probe.f}});
+      add_figures(json, problem, solution);
       if (problem.control.n_amplitudes() > 0)
         json["amplitudes"] = amplitudes_json(problem, solution);
       if (!solution.sensor_states.empty())

@@ -3,6 +3,8 @@
 #include "base/parallel.h"
 #include "base/text.h"
 
+#include <boost/algorithm/string/replace.hpp>
+
 #include <charconv>
 #include <ostream>
 
@@ -10,6 +12,16 @@ namespace mlqs::detail
 {
   namespace
   {
+    /// A spreadsheet takes a cell for a formula by its first character, even in quotes.
+    std::string text_cell(std::string text)
+    {
+      if (text.find_first_of("=+-@") == 0)
+        text.insert(0, "'");
+      return text.find_first_of(",\"") == std::string::npos
+                 ? text
+                 : '"' + boost::replace_all_copy(text, "\"", "\"\"") + '"';
+    }
+
     std::string
     node_rows(const Case &problem, const Nodes &nodes, const NodalFields &fields, Range range)
     {
@@ -78,6 +90,10 @@ namespace mlqs::detail
           text.append(",probe_").append(std::to_string(k)).append(field);
     for (std::size_t k = 1; k <= n_amplitudes; ++k)
       text += ",amplitude_" + std::to_string(k);
+    text += ",u_min,u_max";
+    for (const Region &region : problem.output.regions)
+      for (const char *figure : {"_min", "_max", "_mean"})
+        text += ',' + text_cell(region.name + figure);
 
     const auto add = [&text](double value) { text += ',' + to_text(value); };
     for (std::size_t step = 0; step < solution.history.size() && problem.time; ++step)
@@ -95,6 +111,11 @@ namespace mlqs::detail
       }
       for (std::size_t k = 0; k < n_amplitudes; ++k)
         add(figures.amplitudes.empty() ? 0 : figures.amplitudes[k]);
+      add(figures.u_min);
+      add(figures.u_max);
+      for (const RegionFigures &region : figures.regions)
+        for (const double value : {region.min, region.max, region.mean})
+          add(value);
     }
     return text + '\n';
   }

@@ -27,6 +27,13 @@ namespace mlqs::detail
     std::size_t line = 0;
   };
 
+  /// A part of the shape for which figures are reported. With the name of a side, it is a surface.
+  struct Region
+  {
+    std::string name;
+    Formula formula;
+  };
+
   /// In the order of the choices of Solver/Assembly.
   enum class Assembly
   {
@@ -177,6 +184,7 @@ namespace mlqs::detail
       std::optional<Formula> exact_state;
       std::optional<Formula> exact_control;
       unsigned int every = 1;
+      std::vector<Region> regions{};
     };
 
     bool is_control = true;
@@ -202,4 +210,15 @@ namespace mlqs::detail
              (!time || step % output.every == 0 || step == time->steps);
     }
   };
+
+  /// The sides that the shape may have, each with its place in a SideSet.
+  inline std::vector<std::pair<std::string, unsigned int>> named_sides(const Case &problem)
+  {
+    std::vector<std::pair<std::string, unsigned int>> sides;
+    for (unsigned int side = 0; side <= cut_side; ++side)
+      if (const std::string &name = side_names(problem.dimension)[side];
+          !name.empty() && (side != cut_side || problem.mesh.is_cut()))
+        sides.emplace_back(name, side);
+    return sides;
+  }
 } // namespace mlqs::detail

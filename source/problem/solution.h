@@ -49,6 +49,8 @@ namespace mlqs::detail
     std::vector<double> desired_state;
     /// With bounds or sparsity: -1 at the lower bound, 1 at the upper, 2 held at zero, else 0.
     std::vector<double> active_set;
+    /// -A grad u along each axis of the case, for VTU files.
+    std::array<std::vector<double>, 3> flux;
   };
 
   /// Takes the fields of a case in time, step by step.
@@ -70,6 +72,46 @@ namespace mlqs::detail
     double f = 0;
   };
 
+  /// Of u in a Region. All but the size are NaN while it is empty.
+  struct RegionFigures
+  {
+    double min = 0;
+    double max = 0;
+    double mean = 0;
+    double size = 0;
+  };
+
+  /// The heat that flows in per time, by each way. They sum to zero.
+  struct Balance
+  {
+    /// As in a SideSet. A control on a side counts as control.
+    std::array<double, cut_side + 1> sides{};
+    double source = 0;
+    double control = 0;
+    double reaction = 0;
+    double convection = 0;
+    double storage = 0;
+
+    /// Those after the sides.
+    static constexpr std::array<std::pair<const char *, double Balance::*>, 5> terms()
+    {
+      return {{{"source", &Balance::source},
+               {"control", &Balance::control},
+               {"reaction", &Balance::reaction},
+               {"convection", &Balance::convection},
+               {"storage", &Balance::storage}}};
+    }
+
+    /// For sums over threads and ranks.
+    std::vector<double *> numbers()
+    {
+      std::vector<double *> all{&source, &control, &reaction, &convection, &storage};
+      for (double &side : sides)
+        all.push_back(&side);
+      return all;
+    }
+  };
+
   /// The figures of one time step.
   struct StepFigures
   {
@@ -78,6 +120,9 @@ namespace mlqs::detail
     double control_norm = 0;
     std::vector<ProbeValue> probes;
     std::vector<double> amplitudes;
+    double u_min = 0;
+    double u_max = 0;
+    std::vector<RegionFigures> regions{};
   };
 
   /// The answer for one value of beta. The fields are this rank's part, and in time they are not
@@ -102,6 +147,11 @@ namespace mlqs::detail
     std::optional<double> control_error;
     /// In time, at the last step.
     std::vector<ProbeValue> probes;
+    std::vector<RegionFigures> regions;
+    Balance balance;
+    /// Over the shape, and over all steps from the initial state on.
+    double u_min = 0;
+    double u_max = 0;
     /// Of a steady case.
     std::vector<double> amplitudes;
     /// The computed u for each of Case::Objective::sensors.

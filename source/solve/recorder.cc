@@ -24,6 +24,7 @@ namespace mlqs::detail
     StepFigures empty;
     for (const Coordinates &point : problem.output.probes)
       empty.probes.push_back({point, 0, 0});
+    empty.regions.resize(problem.output.regions.size());
     solution.history.assign(n_steps_of(problem) + 1, empty);
 
     const std::size_t n_amplitudes = problem.is_control ? problem.control.n_amplitudes() : 0;
@@ -37,6 +38,10 @@ namespace mlqs::detail
     if (problem.time && step == 1)
       record(0, {nullptr, nullptr, unknowns.beta, nullptr}, {});
     record(step, unknowns, cost);
+    if (problem.time)
+      keep_for_balance(step, unknowns);
+    else
+      solution.balance = discrete.balance(step, unknowns, nullptr);
     if (!solution.sensor_states.empty())
       discrete.add_readings(step, unknowns.state, solution.sensor_states.data());
     if (problem.time && problem.is_control)
@@ -52,8 +57,13 @@ namespace mlqs::detail
     if (measured.extremes[1].value > extremes[1].value)
       extremes[1] = measured.extremes[1];
     StepFigures &figures = solution.history[step];
-    figures = {
-        std::sqrt(measured.misfit_squared), std::sqrt(cost.square), std::move(measured.probes), {}};
+    figures = {std::sqrt(measured.misfit_squared),
+               std::sqrt(cost.square),
+               std::move(measured.probes),
+               {},
+               measured.range[0],
+               measured.range[1],
+               std::move(measured.regions)};
     if (unknowns.amplitudes)
       figures.amplitudes.assign(unknowns.amplitudes,
                                 unknowns.amplitudes + problem.control.n_amplitudes());
@@ -76,15 +86,45 @@ namespace mlqs::detail
       static_cast<NodalFields &>(solution) = discrete.fields(step, unknowns);
   }
 
+  void Recorder::keep_for_balance(std::size_t step, const StepSolution &unknowns)
+  {
+    const std::size_t n_nodes = discrete.grid().n_nodes();
+    if (step + 1 == n_steps_of(problem))
+      last.state_before.assign(unknowns.state, unknowns.state + n_nodes);
+    if (step < n_steps_of(problem))
+      return;
+    last.is_own = true;
+    last.state.assign(unknowns.state, unknowns.state + n_nodes);
+    if (unknowns.adjoint)
+      last.adjoint.assign(unknowns.adjoint, unknowns.adjoint + n_nodes);
+  }
+
+  void Recorder::find_last_balance()
+  {
+    last.state_before.resize(discrete.grid().n_nodes());
+    step_ranks.sum(last.state_before.data(), last.state_before.size());
+    const std::vector<double> &amplitudes = solution.history.back().amplitudes;
+    if (last.is_own)
+      solution.balance = discrete.balance(n_steps_of(problem),
+                                          {last.state.data(), last.adjoint.data(), solution.beta,
+                                           amplitudes.empty() ? nullptr : amplitudes.data()},
+                                          last.state_before.data());
+    last = {};
+  }
+
   void Recorder::sum_over_ranks()
   {
     std::vector<double *> figures{&misfit_squared, &total_cost.square, &total_cost.modulus,
                                   &state_error_squared, &control_error_squared};
+    for (double *number : solution.balance.numbers())
+      figures.push_back(number);
     for (double &state : solution.sensor_states)
       figures.push_back(&state);
     for (StepFigures &step : solution.history)
     {
-      figures.insert(figures.end(), {&step.misfit, &step.control_norm});
+      figures.insert(figures.end(), {&step.misfit, &step.control_norm, &step.u_min, &step.u_max});
+      for (RegionFigures &region : step.regions)
+        figures.insert(figures.end(), {&region.min, &region.max, &region.mean, &region.size});
       for (ProbeValue &probe : step.probes)
         figures.insert(figures.end(), {&probe.u, &probe.f});
     }
@@ -99,6 +139,8 @@ namespace mlqs::detail
 
   Solution Recorder::finish()
   {
+    if (problem.time)
+      find_last_balance();
     if (step_ranks.size() > 1)
       sum_over_ranks();
     if (problem.is_control)
@@ -115,6 +157,14 @@ namespace mlqs::detail
       solution.control_error = std::sqrt(control_error_squared);
 
     solution.probes = solution.history.back().probes;
+    solution.regions = solution.history.back().regions;
+    solution.u_min = HUGE_VAL;
+    solution.u_max = -HUGE_VAL;
+    for (std::size_t step = problem.time ? 0 : 1; step < solution.history.size(); ++step)
+    {
+      solution.u_min = std::min(solution.u_min, solution.history[step].u_min);
+      solution.u_max = std::max(solution.u_max, solution.history[step].u_max);
+    }
     if (!problem.time)
     {
       solution.amplitudes = solution.history.back().amplitudes;

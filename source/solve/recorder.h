@@ -40,6 +40,8 @@ namespace mlqs::detail
 
   private:
     void record(std::size_t step, const StepSolution &unknowns, const ControlCost &cost);
+    void keep_for_balance(std::size_t step, const StepSolution &unknowns);
+    void find_last_balance();
     void sum_over_ranks();
 
     const Case &problem;
@@ -49,6 +51,13 @@ namespace mlqs::detail
     Observer &observer;
     Solution solution;
     double elapsed = 0;
+
+    /// Copies of the last step's unknowns, and of the state before, which another rank may have.
+    struct LastStep
+    {
+      bool is_own = false;
+      std::vector<double> state, adjoint, state_before;
+    } last;
 
     /// Integrals over space and time. The misfit includes the final target's.
     double misfit_squared = 0;

@@ -1,5 +1,5 @@
 mlqs_add_test(regression
-  SOURCES convergence.cc few_readings.cc ill_posed.cc nonsmooth.cc optimality.cc reference_values.cc sample_cases.cc
+  SOURCES convergence.cc few_readings.cc figures.cc ill_posed.cc nonsmooth.cc optimality.cc reference_values.cc sample_cases.cc
     solve_case.cc special_cases.cc actuators.cc control_in_3d.cc nearly_singular.cc time.cc
     heavy_rows.cc as_meant.cc
   LIBRARIES mlqs_solve mlqs_input mlqs_program_support)

@@ -220,6 +220,19 @@ namespace mlqs::detail
     return PointValues::filled(size, fill);
   }
 
+  PointVector Points::gradient(const std::vector<double> &field) const
+  {
+    const PointTensor inverse = inverse_jacobian();
+    PointVector result;
+    for (unsigned int d = 0; d < dimension; ++d)
+    {
+      const PointValues slope = interpolate(field, d);
+      for (unsigned int i = 0; i < dimension; ++i)
+        result[i] += inverse[d][i] * slope;
+    }
+    return result;
+  }
+
   Points Points::without_geometry() const
   {
     Points copy;
@@ -238,9 +251,9 @@ namespace mlqs::detail
     return density * measure * (is_list() ? 1 : PointValues::filled(size, fill));
   }
 
-  double Points::integral(const PointValues &density) const
+  double Points::integral_as_assembled(const PointValues &density) const
   {
-    const PointValues terms = density * measure * in_shape;
+    const PointValues terms = density * measure;
     if (is_list())
       return sum(terms, 0, size);
     const Rule &rule = gauss_rule(dimension);

@@ -122,6 +122,8 @@ namespace mlqs::detail
     PointValues interpolate(const std::vector<double> &field,
                             unsigned int derivative = no_derivative) const;
 
+    PointVector gradient(const std::vector<double> &field) const;
+
     Points at_time(double other) const
     {
       Points copy = *this;
@@ -136,7 +138,12 @@ namespace mlqs::detail
 
     /// The density times the quadrature weights, which sum to its integral.
     PointValues weighted(const PointValues &density) const;
-    double integral(const PointValues &density) const;
+    double integral(const PointValues &density) const
+    {
+      return integral_as_assembled(density * in_shape);
+    }
+    /// With the points that are not `in_shape`.
+    double integral_as_assembled(const PointValues &density) const;
 
     /// Row d is the gradient of unit coordinate d.
     PointTensor inverse_jacobian() const;

@@ -11,7 +11,6 @@
 
 namespace mlqs::detail
 {
-  Term add_diffusion;
 
   namespace
   {

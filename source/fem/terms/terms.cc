@@ -2,8 +2,8 @@
 
 namespace mlqs::detail
 {
-  Term add_diffusion, add_convection, add_reaction, add_source, add_capacity, add_robin, add_flux,
-      add_nitsche, add_nitsche_value;
+  Term add_convection, add_reaction, add_source, add_capacity, add_robin, add_flux, add_nitsche,
+      add_nitsche_value;
 
   namespace
   {

@@ -9,6 +9,8 @@ namespace mlqs::detail
   /// Adds one term's coefficients at a batch of points, and notes its effect in the traits.
   using Term = void(const Case &problem, const Points &points, Integrand &integrand);
 
+  Term add_diffusion;
+
   Form stiffness_form(const Case &problem);
   Form load_form(const Case &problem);
   /// Over the step size. With Time/Lumping it has no matrix, and the row sums as its load.

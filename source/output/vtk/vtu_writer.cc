@@ -23,10 +23,15 @@ namespace mlqs::detail
              "\" header_type=\"UInt64\" compressor=\"vtkZLibDataCompressor\">\n";
     }
 
+    bool is_vector(const std::string &name)
+    {
+      return name == "Points" || name == "flux";
+    }
+
     std::string attributes(const std::string &type, const std::string &name)
     {
       return " type=\"" + type + "\" Name=\"" + name +
-             (name == "Points" ? "\" NumberOfComponents=\"3\"" : "\"");
+             (is_vector(name) ? "\" NumberOfComponents=\"3\"" : "\"");
     }
 
     std::string float_type(bool is_double)
@@ -51,7 +56,7 @@ namespace mlqs::detail
                      const ItemSource &source)
     {
       out << "<DataArray" << attributes(type_name<Number>(), name) << " format=\"binary\">\n";
-      write_vtk_array(out, n_items, (name == "Points" ? 3 : 1) * sizeof(Number), source, n_threads);
+      write_vtk_array(out, n_items, (is_vector(name) ? 3 : 1) * sizeof(Number), source, n_threads);
       out << "\n</DataArray>\n" << std::flush;
     }
 
@@ -95,7 +100,10 @@ namespace mlqs::detail
                            {"f", &fields.control, false},
                            {"lambda", &fields.adjoint, false},
                            {"desired_state", &fields.desired_state, false},
-                           {"active_set", &fields.active_set, false}};
+                           {"active_set", &fields.active_set, false},
+                           {"flux", &fields.flux[0], false},
+                           {"flux", &fields.flux[1], false},
+                           {"flux", &fields.flux[2], false}};
     // Negative for a field that no rank has.
     std::vector<double> largest(all.size(), -1);
     const auto find_largest = [&](Range fields)
@@ -108,6 +116,11 @@ namespace mlqs::detail
     };
     for_each_part({0, all.size()}, problem.solver.n_threads, find_largest);
     ranks.max(largest.data(), largest.size());
+
+    // The components of a vector have one type.
+    const double largest_flux = *std::max_element(largest.end() - 3, largest.end());
+    std::replace_if(
+        largest.end() - 3, largest.end(), [](double size) { return size >= 0; }, largest_flux);
 
     std::vector<Array> arrays;
     for (std::size_t k = 0; k < all.size(); ++k)
@@ -140,6 +153,29 @@ namespace mlqs::detail
                        [&](std::size_t point) {
                          return point < n_nodes ? values[mesh.node_of(point)] : value_on_cut(point);
                        });
+  }
+
+  template <typename Number>
+  void VtuWriter::write_vector(std::ostream &out, const Array *components) const
+  {
+    std::array<std::vector<double>, 3> extended;
+    for (unsigned int d = 0; d < mesh.dimension && ranks.size() > 1; ++d)
+      extended[d] = components[d].ghosts.around(*components[d].values);
+    const std::size_t n_nodes = mesh.n_kept_nodes();
+    const auto fill = [&](Range points, void *memory)
+    {
+      auto *const numbers = static_cast<Number *>(memory);
+      std::fill_n(numbers, 3 * points.size(), Number{0});
+      for (unsigned int d = 0; d < mesh.dimension; ++d)
+      {
+        const std::vector<double> &values = ranks.size() > 1 ? extended[d] : *components[d].values;
+        for (std::size_t point = points.begin; point < points.end; ++point)
+          numbers[3 * (point - points.begin) + d] = static_cast<Number>(
+              point < n_nodes ? values[mesh.node_of(point)]
+                              : mesh.interpolate(values, mesh.cut_points[point - n_nodes]));
+      }
+    };
+    write_array<Number>(out, components->name, mesh.n_points(), problem.solver.n_threads, fill);
   }
 
   template <typename Number>
@@ -236,11 +272,12 @@ namespace mlqs::detail
       mesh_text = text.str();
     }
     out << mesh_text << "<PointData Scalars=\"u\">\n";
-    for (const Array &array : arrays)
-      if (array.is_double)
-        write_field<double>(out, array, time);
+    for (std::size_t k = 0; k < arrays.size(); k += is_vector(arrays[k].name) ? mesh.dimension : 1)
+      if (const Array &array = arrays[k]; is_vector(array.name))
+        array.is_double ? write_vector<double>(out, &array) : write_vector<float>(out, &array);
       else
-        write_field<float>(out, array, time);
+        array.is_double ? write_field<double>(out, array, time)
+                        : write_field<float>(out, array, time);
     out << "</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
   }
 
@@ -253,8 +290,8 @@ namespace mlqs::detail
                            : "<PUnstructuredGrid GhostLevel=\"1\">\n<PCellData>\n<PDataArray" +
                                  attributes("UInt8", "vtkGhostType") + "/>\n</PCellData>\n") +
         "<PPointData Scalars=\"u\">\n";
-    for (const Array &array : arrays)
-      text += "<PDataArray" + attributes(float_type(array.is_double), array.name) + "/>\n";
+    for (std::size_t k = 0; k < arrays.size(); k += is_vector(arrays[k].name) ? mesh.dimension : 1)
+      text += "<PDataArray" + attributes(float_type(arrays[k].is_double), arrays[k].name) + "/>\n";
     text += "</PPointData>\n<PPoints>\n<PDataArray" +
             attributes(float_type(has_double_points), "Points") + "/>\n</PPoints>\n";
     for (const std::string &piece : pieces)

@@ -16,7 +16,7 @@ namespace mlqs::detail
   class VtuWriter
   {
   public:
-    /// A field of the file.
+    /// A field of the file, or one component of a vector, whose others follow it.
     struct Array
     {
       std::string name;
@@ -43,6 +43,8 @@ namespace mlqs::detail
   private:
     template <typename Number>
     void write_field(std::ostream &out, const Array &array, double time) const;
+    template <typename Number>
+    void write_vector(std::ostream &out, const Array *components) const;
     template <typename Number>
     void write_points(std::ostream &out) const;
     template <typename Index>

@@ -39,6 +39,10 @@ namespace
     {
       Table first;
       double objective = 0;
+      nlohmann::json figures;
+      const auto figures_of = [](const nlohmann::json &all) {
+        return nlohmann::json{all["balance"], all["u_min"], all["u_max"]}.flatten();
+      };
       for (const unsigned int n_ranks : {1, 2, 3, 5})
       {
         SCOPED_TRACE(n_ranks);
@@ -51,8 +55,14 @@ namespace
         {
           first = nodes;
           objective = summary()["objective"].get<double>();
+          figures = figures_of(summary());
           continue;
         }
+        const nlohmann::json own_figures = figures_of(summary());
+        for (const auto &figure : figures.items())
+          EXPECT_NEAR(own_figures[figure.key()].get<double>(), figure.value().get<double>(),
+                      1e-5 * (1 + std::abs(figure.value().get<double>())))
+              << figure.key();
         EXPECT_NEAR(summary()["objective"].get<double>() / objective, 1, 1e-6);
         for (const auto &[name, column] : first)
           EXPECT_LT(relative_difference(nodes.at(name), column), 1e-5) << name;
