@@ -28,7 +28,7 @@ namespace mlqs::detail
       if (in_time && problem.time)
         scale(problem.time->steps);
       else
-        std::for_each(problem.mesh.cells.begin(), problem.mesh.cells.end(), scale);
+        std::for_each_n(problem.mesh.cells.begin(), problem.mesh.n_axes(), scale);
       problem.objective.betas = {problem.objective.betas.back()};
       problem.assembly = input.requested_assembly;
       problem.assembly = choose_assembler(problem, input.ranks->size());
@@ -45,7 +45,7 @@ namespace mlqs::detail
       const unsigned int steps = problem.time ? problem.time->steps : 1;
       const std::vector<unsigned int> counts =
           in_time ? std::vector{steps}
-                  : std::vector(cells.begin(), cells.begin() + problem.dimension);
+                  : std::vector(cells.begin(), cells.begin() + problem.mesh.n_axes());
       const double nodes = (cells[0] + 1.) * (cells[1] + 1.) * (cells[2] + 1.) * steps;
       int level = 0;
       const auto can_be_halved = [&level](unsigned int count)

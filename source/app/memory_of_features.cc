@@ -200,6 +200,9 @@ namespace mlqs::detail
     {
       const auto n = static_cast<double>(problem.control.n_amplitudes());
       const std::string cause = std::to_string(problem.control.n_amplitudes()) + " actuators";
+      if (problem.control.is_given())
+        return {sizeof(double) * (share * size_of_shapes(problem) + n * n_steps(problem)), cause,
+                "use fewer actuators, or lower Mesh/Cells"};
       if (!problem.time)
       {
         // The Hessian, the identity, the pivot, and the products that make it.

@@ -32,7 +32,7 @@ namespace mlqs::detail
       , quadrature(assembler.quadrature)
       , mesh(assembler.mesh)
   {
-    if (problem.is_control)
+    if (problem.is_control || control.is_given())
       point_actuators =
           locate(quadrature, control.points,
                  [this](std::size_t) { return std::pair(control.points_origin, "the actuator"); });
@@ -153,7 +153,7 @@ namespace mlqs::detail
       throw InputError(control.lower_bound->origin().message(
           "the lower bound " + to_text(bounds.lower, 6) + " is above the upper bound " +
           to_text(bounds.upper, 6) + " (" + control.upper_bound->origin().location + ") at " +
-          point_text(point, dim)));
+          point_text(point, problem.mesh.n_axes())));
     return bounds;
   }
 

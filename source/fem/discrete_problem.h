@@ -40,6 +40,8 @@ namespace mlqs::detail
 
     /// What an amplitude of one adds to the load: the shapes, then the points.
     std::shared_ptr<const std::vector<SparseVector>> actuators;
+    /// Those that a forward problem is given. The load includes them.
+    std::vector<double> amplitudes;
 
     /// The entries of Mo between this step and the one before, from readings between the two.
     /// Those whose nodes belong to different ranks are in StepMatrices::observation_before.

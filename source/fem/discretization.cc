@@ -46,7 +46,7 @@ namespace mlqs::detail
         std::vector<double> times(unknowns.n_steps());
         for (std::size_t k = 0; k < times.size(); ++k)
           times[k] = unknowns.time(k + 1);
-        if (problem.is_control)
+        if (problem.is_control || problem.control.is_given())
           control.check_acts(times);
         check_regions(problem.output.regions, quadrature, times);
         warn_of_unseen_data(problem, quadrature, times, observer);

@@ -59,6 +59,8 @@ namespace mlqs::detail
     const Operator *const mo = problem.is_control ? &add_observation(step, result) : nullptr;
     if (problem.is_control)
       add_control(step, result);
+    else if (problem.control.is_given())
+      add_given_control(step, result);
     if (problem.time)
       add_time_derivative(step, result);
     else
@@ -141,7 +143,8 @@ namespace mlqs::detail
   template <int dim>
   double Equations<dim>::idle_diagonal() const
   {
-    double volume = 1;
+    const Index middle{mesh.n_cells[0] / 2, mesh.n_cells[1] / 2, 0};
+    double volume = dim == 2 ? mesh.depth(mesh.point(middle, {0.5, 0.5, 0})[0]) : 1;
     double per_length_squared = 0;
     for (unsigned int d = 0; d < dim; ++d)
     {
@@ -281,6 +284,27 @@ namespace mlqs::detail
   }
 
   template <int dim>
+  void Equations<dim>::add_given_control(std::size_t step, DiscreteStep &result)
+  {
+    add_control(step, result);
+    if (const Schedule &schedule = problem.control.schedule; !schedule.ends.empty())
+      result.amplitudes = problem.time
+                              ? schedule.means(problem.time->at(step - 1), problem.time->at(step))
+                              : schedule.amplitudes.front();
+    for (const Formula &amplitude : problem.control.given_amplitudes)
+      result.amplitudes.push_back(amplitude({}, unknowns.time(step)));
+
+    std::vector<double> sum = *result.load;
+    for (std::size_t k = 0; k < result.amplitudes.size(); ++k)
+    {
+      const SparseVector &actuator = (*result.actuators)[k];
+      for (std::size_t i = 0; i < actuator.indices.size(); ++i)
+        sum[actuator.indices[i]] += result.amplitudes[k] * actuator.values[i];
+    }
+    result.load = share(std::move(sum));
+  }
+
+  template <int dim>
   std::vector<SparseVector> Equations<dim>::floating_pieces(const Operator &k,
                                                             const Operator *mo) const
   {
@@ -308,8 +332,8 @@ namespace mlqs::detail
             effect + ". Make one side Dirichlet, or set Robin or Reaction"));
       throw InputError(problem.mesh.domain.origin().message(
           "the problem is singular: the piece of the shape at " +
-          point_text(pieces.examples[p], dim) + " has no Dirichlet data" + missing +
-          " and no reaction, so " + effect +
+          point_text(pieces.examples[p], problem.mesh.n_axes()) + " has no Dirichlet data" +
+          missing + " and no reaction, so " + effect +
           " there. Join it to the rest or leave it out, make part of its boundary Dirichlet, or "
           "set Robin or Reaction"));
     };

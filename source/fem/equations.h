@@ -57,6 +57,7 @@ namespace mlqs::detail
     void add_time_derivative(std::size_t step, DiscreteStep &result);
     const Operator &add_observation(std::size_t step, DiscreteStep &result);
     void add_control(std::size_t step, DiscreteStep &result);
+    void add_given_control(std::size_t step, DiscreteStep &result);
 
     /// Throws InputError for those that nothing determines.
     std::vector<SparseVector> floating_pieces(const Operator &k, const Operator *mo) const;

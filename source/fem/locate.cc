@@ -168,11 +168,12 @@ namespace mlqs::detail
       if (mesh.description.is_cut())
         return ", the part of the mesh where Mesh/Domain (" +
                mesh.description.domain.origin().location + ") is not zero";
+      const unsigned int n_axes = mesh.description.n_axes();
       if (mesh.description.mapping)
-        return std::string(", the image of the ") + (dim == 2 ? "rectangle" : "box") +
-               " under Mesh/Mapping";
+        return std::string(", the image of the ") +
+               std::array{"interval", "rectangle", "box"}[n_axes - 1] + " under Mesh/Mapping";
       std::string text = ": x must be";
-      for (unsigned int d = 0; d < dim; ++d)
+      for (unsigned int d = 0; d < n_axes; ++d)
         text += (d == 0 ? "" : (d + 1 < dim ? ", " : " and ") + std::string(1, "xyz"[d])) +
                 " from " + to_text(mesh.axes[d].front(), 6) + " to " +
                 to_text(mesh.axes[d].back(), 6);
@@ -230,7 +231,8 @@ namespace mlqs::detail
       if (nearest.distance == infinity)
       {
         const auto [origin, what] = name(index);
-        throw InputError(origin.message(what + " at " + point_text(points[index], dim) +
+        throw InputError(origin.message(what + " at " +
+                                        point_text(points[index], mesh.description.n_axes()) +
                                         " is outside the domain" + describe_domain(mesh)));
       }
       locations[index] = nearest.location;
@@ -272,7 +274,8 @@ namespace mlqs::detail
         if (cell == cells[index] || beyond(unit, side) > 1e-12)
           return;
       throw InputError((*mesh.description.mapping)[0].origin().message(
-          "the mapping folds the mesh onto itself: it covers " + point_text(centres[index], dim) +
+          "the mapping folds the mesh onto itself: it covers " +
+          point_text(centres[index], mesh.description.n_axes()) +
           " more than once. The mapping must be one-to-one"));
     };
     for_each_cell_near(mesh, centres, check);

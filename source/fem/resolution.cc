@@ -163,7 +163,8 @@ namespace mlqs::detail
                                                at[at.size() - 1 - k * at.size() / count]))
         {
           observer.warn(density.formula.origin().message(
-              "the mesh does not resolve these data near " + point_text(*place, dim) +
+              "the mesh does not resolve these data near " +
+              point_text(*place, problem.mesh.n_axes()) +
               ": they change on a scale below a cell, so the result depends on where the "
               "quadrature points happen to lie. "
               "Refine the mesh" +
@@ -180,12 +181,15 @@ namespace mlqs::detail
                 times);
     if (problem.time)
       is_resolved({problem.time->initial_state, everywhere, {}}, {0.});
-    if (!problem.is_control)
+    if (!problem.is_control && !problem.control.is_given())
       return;
     for (const Formula &actuator : problem.control.actuators)
       is_resolved(
           {actuator, problem.control.region, Support::sides_or_cells(problem.control.sides)},
           times);
+
+    if (!problem.is_control)
+      return;
 
     const auto check = [&](const Misfit &misfit, const std::vector<double> &at)
     {

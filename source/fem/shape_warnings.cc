@@ -115,7 +115,8 @@ namespace mlqs::detail
       std::array<bool, 2> has_kind{false, !boundary.natural_region.is_zero()};
       has_kind[boundary.natural_sides[cut_side]] = true;
       for (unsigned int side = 0; side < 2 * dim; ++side)
-        has_kind[boundary.natural_sides[side]] |= shape.reaches(side);
+        has_kind[boundary.natural_sides[side]] |=
+            shape.reaches(side) && !problem.mesh.inner_sides[side];
 
       for (unsigned int side = 0; side < 2 * dim; ++side)
       {
@@ -160,7 +161,7 @@ namespace mlqs::detail
       thin = find_thin_sheet(shape.mesh);
     if (thin)
       observer.warn(origin.message(
-          "the shape has a feature near " + point_text(*thin, dim) +
+          "the shape has a feature near " + point_text(*thin, problem.mesh.n_axes()) +
           " that is too thin for the mesh: a part thinner than a cell may be lost, and a gap "
           "thinner than two, or three if it is slanted, may be bridged. Refine the mesh"));
     else if (!has_cut(shape))

@@ -56,7 +56,7 @@ namespace mlqs::detail
   bool StateRange<dim>::allows(double value, bool upwards, std::size_t last_step) const
   {
     const double sign = upwards ? 1 : -1;
-    if (problem.is_control)
+    if (problem.is_control || problem.control.is_given())
     {
       const std::optional<Formula> &bound =
           upwards ? problem.control.upper_bound : problem.control.lower_bound;

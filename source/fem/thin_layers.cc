@@ -206,7 +206,7 @@ namespace mlqs::detail
                           problem.time ? problem.time->of_data(problem.time->steps) : 0);
       if (place)
         observer.warn(formula.origin().message(
-            "the mesh does not resolve a layer near " + point_text(*place, dim) +
+            "the mesh does not resolve a layer near " + point_text(*place, problem.mesh.n_axes()) +
             ": it holds no whole cell, so much of its effect is lost or misjudged. Give its faces "
             "in Mesh/Lines, or refine the mesh"));
       return !place;

@@ -8,6 +8,10 @@ mlqs_add_layer(
   data/table_numbers.cc data/table_reader.cc)
 target_link_libraries(mlqs_input PUBLIC mlqs_problem PRIVATE Boost::headers)
 
+find_package(nlohmann_json 3.9 REQUIRED)
+target_sources(mlqs_input PRIVATE data/schedule_reader.cc)
+target_link_libraries(mlqs_input PRIVATE nlohmann_json::nlohmann_json)
+
 if(MLQS_WITH_DEALII)
   target_sources(mlqs_input PRIVATE parameters.cc)
   target_link_libraries(mlqs_input PRIVATE mlqs::dealii_dependency)

@@ -6,6 +6,7 @@
 #include "problem/input_limits.h"
 
 #include <algorithm>
+#include <tuple>
 
 namespace mlqs::detail
 {
@@ -14,17 +15,17 @@ namespace mlqs::detail
       , settings(std::move(given))
   {
     constants = value("Constants").constants();
-    scope.dimension = value("Dimension").choice() == 0 ? 2 : 3;
+    scope.dimension = static_cast<unsigned int>(value("Dimension").choice()) + 1;
     scope.has_time = !value("Time/End time").is_empty();
     for (const auto &constant : constants)
       refuse_variable_name(value("Constants"), constant.first);
 
-    if (scope.dimension == 3)
-      for (const auto &[path, text] :
-           {std::pair("Mesh/Lower corner", "0, 0, 0"), std::pair("Mesh/Upper corner", "1, 1, 1"),
-            std::pair("Equation/Convection", "0; 0; 0")})
-        if (settings.at(path).is_default())
-          record.effective_values[path] = settings.at(path).value = text;
+    for (const auto &[path, component, separator] :
+         {std::tuple("Mesh/Lower corner", "0", ", "), std::tuple("Mesh/Upper corner", "1", ", "),
+          std::tuple("Equation/Convection", "0", "; ")})
+      if (scope.dimension != 2 && settings.at(path).is_default())
+        record.effective_values[path] = settings.at(path).value =
+            join(std::vector<std::string>(scope.dimension, component), separator);
   }
 
   ValueReader CaseContext::value(const std::string &path) const
@@ -44,9 +45,11 @@ namespace mlqs::detail
       {
         const auto side = std::find(own.begin(), own.end(), all[i]);
         if (side == own.end())
-          value.fail(
-              "'" + all[i] +
-              "' is a side only where Dimension is 3; here bottom and top are the ends of y");
+          value.fail("'" + all[i] +
+                     (scope.dimension == 1
+                          ? "' is no side where Dimension is 1; the ends are left and right"
+                          : "' is a side only where Dimension is 3; here bottom and top are the "
+                            "ends of y"));
         sides[side - own.begin()] = true;
       }
     return sides;

@@ -43,6 +43,7 @@ namespace mlqs::detail
   void read_equation(CaseContext &in, Case &problem);
   void read_boundary(CaseContext &in, Case &problem);
   void read_control(CaseContext &in, Case &problem);
+  void read_given_amplitudes(CaseContext &in, Case &problem);
   void read_objective(CaseContext &in, Case &problem);
   void read_measured_targets(CaseContext &in, Case &problem);
 } // namespace mlqs::detail

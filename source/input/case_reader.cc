@@ -1,5 +1,6 @@
 #include "input/case_reader.h"
 
+#include "base/text.h"
 #include "input/case_context.h"
 #include "input/entries.h"
 #include "input/text_file.h"
@@ -57,12 +58,18 @@ namespace mlqs::detail
 
     void drop_control(CaseContext &in, Case &problem)
     {
+      const bool acts = problem.control.is_given();
       for (const Entry &entry : entries())
-        if (entry.section == "Objective" || entry.section == "Control" ||
-            entry.name == "Exact control")
-          in.warn_unused(entry.path(), "Problem is forward");
+        if (entry.section == "Objective" || entry.name == "Exact control" ||
+            (entry.section == "Control" && (!acts || ends_with(entry.name, "bound"))))
+          in.warn_unused(entry.path(), entry.name == "Actuators" || entry.name == "Points"
+                                           ? "Problem is forward and Control/Amplitudes is empty"
+                                           : "Problem is forward");
       problem.objective = {};
-      problem.control = {};
+      if (!acts)
+        problem.control = {};
+      problem.control.lower_amplitudes.clear();
+      problem.control.upper_amplitudes.clear();
       problem.output.exact_control.reset();
     }
   } // namespace
@@ -72,12 +79,13 @@ namespace mlqs::detail
     CaseContext in(settings, record);
     Case problem;
     problem.is_control = in.value("Problem").choice() == 0;
-    problem.dimension = in.scope.dimension;
+    problem.dimension = std::max(in.scope.dimension, 2U);
     read_mesh_and_fields(in, problem);
     read_time(in, problem);
     read_equation(in, problem);
     read_boundary(in, problem);
     read_control(in, problem);
+    read_given_amplitudes(in, problem);
     read_objective(in, problem);
 
     problem.solver = read_solver(in);

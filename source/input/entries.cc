@@ -15,8 +15,10 @@ namespace mlqs::detail
     static const std::vector<Entry> table = {
         {"", "Problem", "control", "control | forward",
          "With control, find the control f that minimises the objective. With forward, solve the "
-         "equation alone, with f = 0."},
-        {"", "Dimension", "2", "2 | 3", "The dimension of space."},
+         "equation alone, with f = 0 or with Control/Amplitudes."},
+        {"", "Dimension", "2", "1 | 2 | 3",
+         "The dimension of space. In 1D a point, a corner and a vector have x alone, and the sides "
+         "are left, right and cut."},
         {"", "Constants", "", "name = value, ...",
          "Names for use in every formula and number, as in `k = 40, eps = 1/200`. A constant may "
          "use those before it."},
@@ -32,6 +34,9 @@ namespace mlqs::detail
         {"Mesh", "Lines", "", "x, x, ...; y, y, ...; in 3D also z, z, ...; or empty",
          "The mesh has lines at these coordinates, before Mapping, as in `0.5, 0.51; 0.2`. The "
          "Cells are shared out by length, with at least two for each interval."},
+        {"Mesh", "Axisymmetric", "false", "false | true",
+         "In 1D and 2D: x is the radius, and integrals run over the whole body, with 2 pi x. The "
+         "axis x = 0 needs no boundary condition."},
         {"Mesh", "Mapping", "", "X; Y, in 3D X; Y; Z, or empty",
          "Moves each node of the box, for a graded or curved mesh. All other formulas, the "
          "probes and measured data see the moved coordinates."},
@@ -110,6 +115,9 @@ namespace mlqs::detail
          "Shapes, each with one amplitude, or in time one a step: f is their weighted sum. With "
          "Sides they are fluxes."},
         {"Control", "Points", "", points, "Point actuators, numbered after the shapes."},
+        {"Control", "Amplitudes", "", "formula; formula; ..., or a .csv or .json file, or empty",
+         "In a forward problem, the amplitude of each actuator: formulas of t, as in `10; 5*t`, or "
+         "the history.csv or summary.json of an earlier run."},
 
         {"Time", "End time", "", "a number above 0, or empty",
          "The case runs from t = 0 to this time, by backward Euler, and its formulas may use t. "

@@ -75,6 +75,62 @@ namespace mlqs::detail
       return {parts[0], parts[1], parts[2]};
     }
 
+    /// The strip's cells are about square, so that neither direction drowns in the round-off of
+    /// the other.
+    void make_strip(Case::Mesh &mesh)
+    {
+      double length = mesh.upper_corner[0] - mesh.lower_corner[0];
+      if (mesh.mapping)
+      {
+        auto &[x, y, z] = *mesh.mapping;
+        y = Formula("y", {}, x.origin());
+        if (const double mapped = x(mesh.upper_corner) - x(mesh.lower_corner); mapped != 0)
+          length = std::abs(mapped);
+      }
+      mesh.is_strip = mesh.inner_sides[2] = mesh.inner_sides[3] = true;
+      mesh.cells[1] = 1;
+      mesh.upper_corner[1] = length / mesh.cells[0] / 2;
+      mesh.lower_corner[1] = -mesh.upper_corner[1];
+    }
+
+    /// The largest radius on each side of the box, from samples.
+    std::array<double, 4> radii_of_sides(const Case::Mesh &mesh)
+    {
+      constexpr unsigned int n_intervals = 37;
+      std::array<double, 4> radii{};
+      for (unsigned int side = 0; side < radii.size(); ++side)
+        for (unsigned int k = 0; k <= n_intervals; ++k)
+        {
+          const unsigned int along = 1 - side / 2;
+          const double share = 1. * k / n_intervals;
+          Coordinates point = side % 2 == 0 ? mesh.lower_corner : mesh.upper_corner;
+          point[along] = (1 - share) * mesh.lower_corner[along] + share * mesh.upper_corner[along];
+          radii[side] = std::max(
+              radii[side], std::abs(mesh.mapping ? (*mesh.mapping)[0].unchecked(point) : point[0]));
+        }
+      return radii;
+    }
+
+    void read_axisymmetry(const CaseContext &in, Case::Mesh &mesh)
+    {
+      const ValueReader value = in.value("Mesh/Axisymmetric");
+      mesh.is_axisymmetric = value.choice() == 1;
+      mesh.axisymmetric_origin = value.origin();
+      if (!mesh.is_axisymmetric)
+        return;
+      if (in.scope.dimension == 3)
+        value.fail("an axisymmetric body is given by its section, with x as the radius; set "
+                   "Dimension to 2 or 1");
+      if (!mesh.mapping && mesh.lower_corner[0] < 0)
+        value.fail("x is the radius and cannot be negative, but Mesh/Lower corner has x = " +
+                   to_text(mesh.lower_corner[0]) + "; start the box at the axis, x = 0");
+      const std::array<double, 4> radii = radii_of_sides(mesh);
+      const double rounding =
+          mesh.mapping ? radius_rounding * *std::max_element(radii.begin(), radii.end()) : 0;
+      for (unsigned int side = 0; side < radii.size(); ++side)
+        mesh.inner_sides[side] |= radii[side] <= rounding;
+    }
+
     void refuse_time(const Formula &formula)
     {
       if (formula.depends_on_time())
@@ -116,8 +172,11 @@ namespace mlqs::detail
     read_lines(in, mesh);
     const std::vector<std::shared_ptr<MeasuredField>> fields = read_fields(in, mesh);
     if (const ValueReader mapping = in.value("Mesh/Mapping"); !mapping.is_empty())
-      for (const Formula &part : mesh.mapping.emplace(read_vector(mapping, problem.dimension)))
+      for (const Formula &part : mesh.mapping.emplace(read_vector(mapping, in.scope.dimension)))
         refuse_time(part);
+    if (in.scope.dimension == 1)
+      make_strip(mesh);
+    read_axisymmetry(in, mesh);
     const ValueReader domain = in.value("Mesh/Domain");
     mesh.domain = domain.formula();
     refuse_time(mesh.domain);
@@ -154,14 +213,15 @@ namespace mlqs::detail
   {
     Case::Equation &equation = problem.equation;
     const ValueReader diffusion = in.value("Equation/Diffusion");
-    equation.diffusion =
-        problem.dimension == 3 ? diffusion.formulas({1, 3, 6}) : diffusion.formulas({1, 3});
+    equation.diffusion = problem.dimension == 3  ? diffusion.formulas({1, 3, 6})
+                         : problem.mesh.is_strip ? diffusion.formulas({1})
+                                                 : diffusion.formulas({1, 3});
     if (const std::vector<Formula> a = equation.diffusion; problem.dimension == 3 && a.size() == 3)
     {
       const Formula zero(0, diffusion.origin());
       equation.diffusion = {a[0], zero, zero, a[1], zero, a[2]};
     }
-    equation.convection = read_vector(in.value("Equation/Convection"), problem.dimension);
+    equation.convection = read_vector(in.value("Equation/Convection"), in.scope.dimension);
     equation.reaction = in.value("Equation/Reaction").formula();
     equation.source = in.value("Equation/Source").formula();
     equation.stabilize = in.value("Equation/Stabilization").choice() == 0;
@@ -193,6 +253,18 @@ namespace mlqs::detail
     if (!any(boundary.natural_sides) && boundary.natural_region.is_zero())
       for (const char *path : {"Boundary/Flux", "Boundary/Robin"})
         in.warn_unused(path, "Natural sides is empty");
+    for (unsigned int side = 0; side < cut_side; ++side)
+      if (problem.mesh.inner_sides[side])
+      {
+        boundary.natural_sides[side] = true;
+        for (const Formula *data : {&boundary.value, &boundary.flux, &boundary.robin})
+          if (data->depends_on_side(side))
+            in.record.warnings.push_back(data->origin().message(
+                join({"the side", side_names(2)[side],
+                      "is the axis, which has no area, so what is given for it has no effect. "
+                      "Remove it, or start the body at a radius above zero"},
+                     " ")));
+      }
     if (std::count(boundary.natural_sides.begin(), boundary.natural_sides.end(), true) ==
         2 * problem.dimension + (problem.mesh.is_cut() ? 1 : 0))
       for (const char *path : {"Boundary/Value", "Boundary/Natural region"})

@@ -2,7 +2,10 @@
 #include "input/case_context.h"
 #include "input/data/data_gaps.h"
 #include "input/data/measured_field_reader.h"
+#include "input/data/schedule_reader.h"
 #include "input/data/sensor_reader.h"
+
+#include <cmath>
 
 namespace mlqs::detail
 {
@@ -21,6 +24,11 @@ namespace mlqs::detail
       const SideSet sides = in.sides(value);
       if (sides[cut_side] && !problem.mesh.is_cut())
         value.fail("there is no side 'cut', as Mesh/Domain cuts nothing");
+      for (unsigned int side = 0; side < cut_side; ++side)
+        if (sides[side] && problem.mesh.inner_sides[side])
+          value.fail(join({"the side", side_names(2)[side],
+                           "is the axis, which has no area; use a region or points"},
+                          " "));
       return sides;
     }
 
@@ -155,6 +163,44 @@ namespace mlqs::detail
     if (control.actuators.empty())
       for (const char *path : {"Control/Region", "Control/Sides"})
         in.warn_unused(path, "all actuators are points");
+  }
+
+  void read_given_amplitudes(CaseContext &in, Case &problem)
+  {
+    const ValueReader value = in.value("Control/Amplitudes");
+    if (problem.is_control || value.is_empty())
+      return in.warn_unused("Control/Amplitudes", "Problem is not forward");
+    Case::Control &control = problem.control;
+    if (control.n_amplitudes() == 0)
+      value.fail("amplitudes need Control/Actuators or Control/Points");
+
+    const std::string name = lower_case(value.verbatim());
+    const bool is_summary = ends_with(name, ".json"),
+               is_file = is_summary || ends_with(name, ".csv");
+    Schedule &schedule = control.schedule;
+    if (is_file)
+      schedule = (is_summary ? read_summary_schedule : read_history_schedule)(
+          in.load(value.file(), value), value.file().string());
+    else
+      control.given_amplitudes = value.formulas();
+
+    const std::size_t count =
+        is_file ? schedule.amplitudes[0].size() : control.given_amplitudes.size();
+    if (count != control.n_amplitudes())
+      value.fail("the number of amplitudes is " + std::to_string(count) +
+                 ", and that of actuators " + std::to_string(control.n_amplitudes()) +
+                 "; give one for each, the shapes first");
+    for (const Formula &amplitude : control.given_amplitudes)
+      if (amplitude.depends_on_space())
+        value.fail("an amplitude may depend on t, but not on the place");
+    if (!is_file || schedule.ends.back() == HUGE_VAL)
+      return;
+    if (!problem.time)
+      value.fail("these amplitudes change in time, but the case is steady; set Time/End time");
+    // A spreadsheet may have rounded the times to five digits.
+    if (problem.time->end > schedule.ends.back() * (1 + 5e-5))
+      value.fail("these amplitudes end at t = " + to_text(schedule.ends.back(), 9) +
+                 ", before Time/End time; end the run there, or add a row to history.csv");
   }
 
   void read_objective(CaseContext &in, Case &problem)

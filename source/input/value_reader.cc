@@ -240,9 +240,11 @@ namespace mlqs::detail
     const std::string counts = plain(boost::replace_all_copy(verbatim(), "\u00d7", ","));
     const Parts parts = tuple_parts(with_comma_for_times(std::string(trim(counts))));
     if (parts.size() != 1 && parts.size() != scope.dimension)
-      refuse(parts.size() == 3 ? "Three need Dimension = 3" : "");
+      refuse(parts.size() == 3      ? "Three need Dimension = 3"
+             : scope.dimension == 1 ? "Dimension is 1"
+                                    : "");
     if (const Parts factors = split(parts[0], "*");
-        parts.size() == 1 && factors.size() == scope.dimension &&
+        parts.size() == 1 && scope.dimension > 1 && factors.size() == scope.dimension &&
         std::all_of(factors.begin(), factors.end(), is_digits))
       fail(in_quotes(text) + " is ambiguous; write " + in_quotes(join(factors, ", ")) +
            " for the cells along each axis, or else the product as one number");
@@ -258,8 +260,10 @@ namespace mlqs::detail
     if (parts.size() > scope.dimension + n_more)
       refuse_decimal_comma(part);
     if (parts.size() != scope.dimension + n_more)
-      refuse(std::string("A point has ") + (scope.dimension == 3 ? "three" : "two") +
-             " coordinates, as Dimension is " + std::to_string(scope.dimension));
+      refuse(std::string("A point has ") +
+             std::array{"one coordinate", "two coordinates",
+                        "three coordinates"}[scope.dimension - 1] +
+             ", as Dimension is " + std::to_string(scope.dimension));
     return parts;
   }
 
@@ -398,7 +402,7 @@ namespace mlqs::detail
     const Parts parts = list_items(text, ";");
     if (counts.size() > 0 && std::count(counts.begin(), counts.end(), parts.size()) == 0)
       refuse(parts.size() == 1 ? "Separate the formulas with a semicolon"
-             : std::max(counts) > 1 && !parts.empty()
+             : (std::max(counts) > 1 || scope.dimension == 1) && !parts.empty()
                  ? "Dimension is " + std::to_string(scope.dimension)
                  : "");
     std::vector<Formula> result;

@@ -51,8 +51,8 @@ namespace mlqs::detail
     /// "(0.5, 1)"
     std::string tuple_text(const Case &problem, const Coordinates &point)
     {
-      const std::string text = point_text(point, problem.dimension);
-      return text.substr(text.rfind('('));
+      const std::string text = point_text(point, problem.mesh.n_axes());
+      return problem.mesh.is_strip ? text : text.substr(text.rfind('('));
     }
 
     void note_the_rest(Log &log, std::size_t count)
@@ -148,8 +148,9 @@ namespace mlqs::detail
       log.warn(warning);
     log.item("Case", (file == "-" ? "standard input" : file.string()) +
                          (problem.is_control ? ", a control problem" : ", a forward problem"));
-    log.item("Mesh", problem.mesh.cells_text() + " cells, for an estimated " +
-                         bytes_text(run.estimated_bytes) + " of memory" +
+    log.item("Mesh", problem.mesh.cells_text() + " cells, " +
+                         (problem.mesh.is_axisymmetric ? "axisymmetric, " : "") +
+                         "for an estimated " + bytes_text(run.estimated_bytes) + " of memory" +
                          (n_ranks > 1 ? " a rank" : ""));
     log.item("Assembly",
              name_of(problem.assembly) +

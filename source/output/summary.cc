@@ -12,9 +12,9 @@ namespace mlqs::detail
 
     Json point_json(const Case &problem, const Coordinates &point)
     {
-      Json json{{"x", point[0]}, {"y", point[1]}};
-      if (problem.dimension == 3)
-        json["z"] = point[2];
+      Json json;
+      for (unsigned int d = 0; d < problem.mesh.n_axes(); ++d)
+        json[std::string{"xyz"[d]}] = point[d];
       return json;
     }
 
@@ -133,8 +133,10 @@ namespace mlqs::detail
     Json json{{"format_version", 1},
               {"version", MLQS_VERSION},
               {"problem", problem.is_control ? "control" : "forward"},
-              {"dimension", problem.dimension},
-              {"cells", std::vector(cells.begin(), cells.begin() + problem.dimension)}};
+              {"dimension", problem.mesh.n_axes()},
+              {"cells", std::vector(cells.begin(), cells.begin() + problem.mesh.n_axes())}};
+    if (problem.mesh.is_axisymmetric)
+      json["axisymmetric"] = true;
     if (problem.time)
       json.update({{"time_steps", problem.time->steps}, {"end_time", problem.time->end}});
     json.update(

@@ -37,7 +37,7 @@ namespace mlqs::detail
         if (nodes.has_value.empty() || nodes.has_value[node])
         {
           const Coordinates point = nodes.point(node);
-          for (unsigned int d = 0; d < problem.dimension; ++d)
+          for (unsigned int d = 0; d < problem.mesh.n_axes(); ++d)
             add(point[d]);
           add(fields.state[node]);
           if (problem.is_control)
@@ -51,7 +51,7 @@ namespace mlqs::detail
 
   std::string node_table_header(const Case &problem)
   {
-    return std::string(problem.dimension == 3 ? "x,y,z" : "x,y") +
+    return std::string("x,y,z", 2 * problem.mesh.n_axes() - 1) +
            (problem.is_control ? ",u,f,lambda\n" : ",u\n");
   }
 
@@ -61,7 +61,9 @@ namespace mlqs::detail
                        const NodalFields &fields)
   {
     const bool shares_top = !nodes.planes.empty() && nodes.planes.end < nodes.axes[2].size();
-    const std::size_t n_nodes = nodes.size() - (shares_top ? nodes.plane_size() : 0);
+    const std::size_t n_nodes = problem.mesh.is_strip
+                                    ? nodes.axes[0].size()
+                                    : nodes.size() - (shares_top ? nodes.plane_size() : 0);
     constexpr std::size_t nodes_a_task = 1 << 14;
     std::vector<std::string> parts;
     for (std::size_t first = 0; first < n_nodes && out; first += parts.size() * nodes_a_task)

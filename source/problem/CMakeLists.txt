@@ -1,5 +1,5 @@
 mlqs_add_layer(
-  geometry.cc measured_field.cc mesh_lines.cc switches_in_time.cc formula/advice.cc
+  geometry.cc measured_field.cc mesh_lines.cc schedule.cc switches_in_time.cc formula/advice.cc
   formula/formula.cc formula/functions.cc formula/path.cc formula/program.cc formula/syntax.cc
   formula/tokens.cc)
 

@@ -2,12 +2,16 @@
 
 #include "precondition/problem_structure.h"
 #include "problem/formula/formula.h"
+#include "problem/schedule.h"
 
 #include <filesystem>
 #include <optional>
 
 namespace mlqs::detail
 {
+  /// A mapped radius below this share of the largest is zero but for round-off, as cos(pi/2) is.
+  constexpr double radius_rounding = 1e-12;
+
   struct PointSource
   {
     Coordinates point{};
@@ -63,6 +67,18 @@ namespace mlqs::detail
       std::optional<std::array<Formula, 3>> mapping;
       /// The shape is where this is not zero. It sees the mapped coordinates.
       Formula domain{1};
+      /// x is the radius of a body of revolution.
+      bool is_axisymmetric = false;
+      Origin axisymmetric_origin;
+      /// A case in one dimension is solved on one row of cells around y = 0. Its integrals are
+      /// divided by the height of that strip.
+      bool is_strip = false;
+      /// Those that bound the box but not the body: the axis, and the long sides of a strip. They
+      /// count as natural, and nothing is integrated over them.
+      SideSet inner_sides{};
+
+      /// The coordinates that the user sees.
+      unsigned int n_axes() const { return is_strip ? 1 : cells[2] > 0 ? 3 : 2; }
 
       /// The cells are not all equal.
       bool is_mapped() const
@@ -74,7 +90,7 @@ namespace mlqs::detail
       /// "64 x 32"
       std::string cells_text() const
       {
-        return std::to_string(cells[0]) + " x " + std::to_string(cells[1]) +
+        return std::to_string(cells[0]) + (is_strip ? "" : " x " + std::to_string(cells[1])) +
                (cells[2] > 0 ? " x " + std::to_string(cells[2]) : "");
       }
     };
@@ -148,6 +164,11 @@ namespace mlqs::detail
       /// One for each amplitude, or none at all. They may depend on time alone.
       std::vector<Formula> lower_amplitudes;
       std::vector<Formula> upper_amplitudes;
+      /// What a forward problem is given: a formula for each amplitude, or else a schedule.
+      std::vector<Formula> given_amplitudes;
+      Schedule schedule;
+
+      bool is_given() const { return !given_amplitudes.empty() || !schedule.ends.empty(); }
 
       std::size_t n_amplitudes() const { return actuators.size() + points.size(); }
     };
@@ -188,6 +209,7 @@ namespace mlqs::detail
     };
 
     bool is_control = true;
+    /// Of the cells: 2 or 3. See Mesh::is_strip.
     unsigned int dimension = 2;
     Mesh mesh;
     Equation equation;
@@ -217,7 +239,8 @@ namespace mlqs::detail
     std::vector<std::pair<std::string, unsigned int>> sides;
     for (unsigned int side = 0; side <= cut_side; ++side)
       if (const std::string &name = side_names(problem.dimension)[side];
-          !name.empty() && (side != cut_side || problem.mesh.is_cut()))
+          !name.empty() && !problem.mesh.inner_sides[side] &&
+          (side != cut_side || problem.mesh.is_cut()))
         sides.emplace_back(name, side);
     return sides;
   }

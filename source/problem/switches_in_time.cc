@@ -32,6 +32,8 @@ namespace mlqs::detail
                         &problem.boundary.flux, &problem.boundary.robin};
       for (auto &source : problem.equation.point_sources)
         rates.push_back(&source.strength);
+      for (auto &amplitude : problem.control.given_amplitudes)
+        rates.push_back(&amplitude);
       return rates;
     }
 

@@ -41,7 +41,7 @@ namespace mlqs::detail
         {
           solver.solve(step, step.load->data(), state.data());
           subtract_means(state);
-          recorder.take(1, {state.data(), nullptr, beta, nullptr});
+          recorder.take(1, {state.data(), nullptr, beta, amplitudes()});
         }
         NewtonReport report{solver.take_report()};
         report.assembly_seconds = assembly_seconds;
@@ -51,6 +51,11 @@ namespace mlqs::detail
       }
 
     private:
+      const double *amplitudes() const
+      {
+        return step.amplitudes.empty() ? nullptr : step.amplitudes.data();
+      }
+
       void assemble(std::size_t index)
       {
         if (index == step_index)
@@ -80,7 +85,7 @@ namespace mlqs::detail
           state.swap(before);
           if (!solver.solve(step, load.data(), state.data()))
             return;
-          recorder.take(index, {state.data()});
+          recorder.take(index, {state.data(), nullptr, 0, amplitudes()});
           inner.set_progress("Stepping", static_cast<double>(index) / static_cast<double>(n_steps));
         }
       }
@@ -92,7 +97,7 @@ namespace mlqs::detail
       {
         const Case &problem = context.problem;
         const double cells = *std::min_element(problem.mesh.cells.begin(),
-                                               problem.mesh.cells.begin() + problem.dimension);
+                                               problem.mesh.cells.begin() + problem.mesh.n_axes());
         auto load = std::make_shared<std::vector<double>>(*step.load);
         const auto all_weights = solver.balance_weights(step);
         for (std::size_t index = 0; index < all_weights.size(); ++index)

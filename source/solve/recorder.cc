@@ -29,7 +29,9 @@ namespace mlqs::detail
 
     const std::size_t n_amplitudes = problem.is_control ? problem.control.n_amplitudes() : 0;
     const std::size_t n_fields = !problem.is_control ? 1 : n_amplitudes > 0 ? 2 : 3;
-    solution.unknowns = n_steps_of(problem) * (n_fields * discrete.n_free_nodes() + n_amplitudes);
+    // Both lines of nodes of a strip have the same values.
+    const std::size_t n_nodes = discrete.n_free_nodes() / (problem.mesh.is_strip ? 2 : 1);
+    solution.unknowns = n_steps_of(problem) * (n_fields * n_nodes + n_amplitudes);
   }
 
   void Recorder::take(std::size_t step, const StepSolution &unknowns, const ControlCost &cost)

@@ -140,7 +140,7 @@ namespace mlqs::detail
       for (const unsigned int q : fe_values.quadrature_point_indices())
       {
         // A face may shrink to a point, as at the tip of a sector.
-        const double JxW = fe_values.JxW(q);
+        const double JxW = fe_values.JxW(q) * part.points.depth[part.index(q)];
         if (!(JxW > 0))
           continue;
         std::array<double, dofs_per_cell> phi;

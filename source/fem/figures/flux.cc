@@ -54,17 +54,18 @@ namespace mlqs::detail
     const Mesh<dim> &mesh = quadrature.mesh;
     Field volumes = mesh.zero_field();
     std::array<Field, 3> flux;
-    std::generate_n(flux.begin(), dim, [&mesh] { return mesh.zero_field(); });
+    const unsigned int n_axes = problem.mesh.n_axes();
+    std::generate_n(flux.begin(), n_axes, [&mesh] { return mesh.zero_field(); });
     quadrature.for_each_own_batch({}, time,
                                   [&](std::size_t, const Index &, const Points &points)
                                   {
                                     const PointVector at_points = flux_at(problem, points, state);
                                     add_by_cell(points, 1, volumes);
-                                    for (unsigned int d = 0; d < dim; ++d)
+                                    for (unsigned int d = 0; d < n_axes; ++d)
                                       add_by_cell(points, at_points[d], flux[d]);
                                   });
     sum_around_nodes(mesh, volumes);
-    for (unsigned int d = 0; d < dim; ++d)
+    for (unsigned int d = 0; d < n_axes; ++d)
     {
       sum_around_nodes(mesh, flux[d]);
       std::transform(flux[d].begin(), flux[d].end(), volumes.begin(), flux[d].begin(),

@@ -58,6 +58,8 @@ namespace mlqs::detail
     {
       apply_mapping();
       check_orientation();
+      if (description.is_axisymmetric)
+        check_radii();
     }
     else if (is_mapped())
       for (unsigned int d = 0; d < dim; ++d)
@@ -126,9 +128,30 @@ namespace mlqs::detail
       if (const std::optional<Index> &cell = row.bad[orientation > 0])
         throw InputError((*description.mapping)[0].origin().message(
             "the mapping folds the mesh: the cell at " +
-            point_text(point(*cell, {0.5, 0.5, 0.5}), dim) +
+            point_text(point(*cell, {0.5, 0.5, 0.5}), description.n_axes()) +
             " is flat, not convex or turned over. The mapping must be one-to-one, and the "
             "cells fine enough to follow it"));
+  }
+
+  template <int dim>
+  void Mesh<dim>::check_radii()
+  {
+    Field &radii = mapped[0];
+    const auto [least, most] = std::minmax_element(radii.begin(), radii.end());
+    const double rounding = radius_rounding * std::abs(*most);
+    if (*least < -rounding)
+      throw InputError(description.axisymmetric_origin.message(
+          "x is the radius and cannot be negative, but Mesh/Mapping takes a node to " +
+          point_text(point(node_at(least - radii.begin())), description.n_axes())));
+    for (double &radius : radii)
+      radius = radius <= rounding ? 0 : radius;
+  }
+
+  template <int dim>
+  double Mesh<dim>::depth(double x) const
+  {
+    return (description.is_axisymmetric ? 2 * M_PI * x : 1) /
+           (description.is_strip ? cell_length(1) : 1);
   }
 
   template <int dim>
@@ -166,7 +189,7 @@ namespace mlqs::detail
     std::array<Coordinates, 3> tangents{{{}, {}, {0, 0, 1}}};
     for (unsigned int d = 0; d < dim; ++d)
       tangents[d] = point(cell, unit, d);
-    return std::abs(determinant(tangents));
+    return std::abs(determinant(tangents)) * depth(point(cell, unit)[0]);
   }
 
   template <int dim>

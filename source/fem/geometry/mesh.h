@@ -137,7 +137,11 @@ namespace mlqs::detail
                       unsigned int derivative = no_derivative) const;
     Coordinates point(const Index &node) const;
 
-    /// The size that a cell would have with the Jacobian of this point.
+    /// The size of the body across the mesh, by which all integrals are weighted: the circumference
+    /// at this x if it is axisymmetric, and over the height of a strip.
+    double depth(double x) const;
+
+    /// The size that a cell would have with the Jacobian and the depth of this point.
     double volume_factor(const Index &cell, const Coordinates &unit) const;
 
     /// The formula at the nodes, or at one point of each cell, in the place of its lowest corner.
@@ -155,6 +159,7 @@ namespace mlqs::detail
   private:
     void apply_mapping();
     void check_orientation();
+    void check_radii();
   };
 
   /// The items of all ranks, one rank after another. Collective.

@@ -196,7 +196,7 @@ namespace mlqs::detail
 
   std::string Points::describe(std::size_t i, const Formula &formula) const
   {
-    return point_text(data_position(i), dimension) +
+    return point_text(data_position(i), n_axes) +
            (formula.depends_on_time() ? " and t = " + to_text(time, 6) : "");
   }
 

@@ -51,6 +51,8 @@ namespace mlqs::detail
   struct Points
   {
     unsigned int dimension = 2;
+    /// Those that a message names.
+    unsigned int n_axes = 2;
     double time = 0;
     std::size_t size = 0;
     std::size_t n_cells = 0;
@@ -66,9 +68,11 @@ namespace mlqs::detail
     /// The outward unit normal of a side.
     PointVector normal;
 
-    /// The size of the cell or face, as the Jacobian has it at each point. In a list it includes
-    /// the quadrature weight.
+    /// The size of the cell or face, as the Jacobian has it at each point, times the depth. In a
+    /// list it includes the quadrature weight.
     PointValues measure;
+    /// As Mesh::depth().
+    PointValues depth{1};
     /// Zero at the Gauss points of cells that are not whole, which only fill up the batch.
     PointValues present{1};
     /// Zero at the points that only keep the matrices of cut cells well conditioned. integral()

@@ -66,6 +66,9 @@ namespace mlqs::detail
     for (const QuadraturePoint &point : gauss_rule(1))
       for (std::size_t i = 0; i < mesh.n_cells[0]; ++i)
         gauss_x.push_back(blend(mesh.axes[0][i], mesh.axes[0][i + 1], point.unit[0]));
+    if (mesh.description.is_axisymmetric)
+      gauss_radii = tabulate(gauss_rule(dim).size() * mesh.n_cells[0],
+                             [this](std::size_t i) { return gauss_x[i % gauss_x.size()]; });
   }
 
   template <int dim>
@@ -80,11 +83,11 @@ namespace mlqs::detail
       visit(cut_volume.emplace(place_list(row, cut_volumes(row), std::nullopt)));
 
     for (unsigned int side = 0; side < 2 * dim; ++side)
-      if (support.sides[side])
+      if (support.sides[side] && !mesh.description.inner_sides[side])
         if (List list = faces(row, side); !list.cells.empty())
           visit(place_list(row, std::move(list), side));
     for (unsigned int side = 0; side < support.sides.size() && has_cuts; ++side)
-      if (support.sides[side])
+      if (support.sides[side] && !mesh.description.inner_sides[side])
         if (List list = cut_sides(row, side); !list.cells.empty())
         {
           Points points = place_list(row, std::move(list), side);
@@ -98,6 +101,7 @@ namespace mlqs::detail
   void RowQuadrature<dim>::map(const Index &row, Points &points)
   {
     points.dimension = dim;
+    points.n_axes = mesh.description.n_axes();
     points.time = time;
     points.n_cells = mesh.n_cells[0];
     points.evaluators = &evaluators;
@@ -127,6 +131,16 @@ namespace mlqs::detail
   }
 
   template <int dim>
+  void RowQuadrature<dim>::weigh_by_depth(Points &points) const
+  {
+    points.depth = mesh.depth(1);
+    if (mesh.description.is_axisymmetric)
+      points.depth = points.depth *
+                     (points.is_list() || mesh.is_mapped() ? points.coordinates[0] : gauss_radii);
+    points.measure = points.measure * points.depth;
+  }
+
+  template <int dim>
   Points RowQuadrature<dim>::whole_cells(const Index &row)
   {
     const Rule &rule = gauss_rule(dim);
@@ -134,6 +148,7 @@ namespace mlqs::detail
     points.size = rule.size() * mesh.n_cells[0];
     map(row, points);
     find_jacobians(points);
+    weigh_by_depth(points);
     points.lines.reserve(rule.size() / n_gauss);
     for (std::size_t q = 0; q < rule.size(); q += n_gauss)
     {
@@ -281,6 +296,7 @@ namespace mlqs::detail
     }
     points.measure =
         points.measure * tabulate(size, [&](std::size_t i) { return list.weights[i]; });
+    weigh_by_depth(points);
     points.unit_weights = std::move(list.weights);
     points.unit_normals = std::move(list.normals);
     return points;

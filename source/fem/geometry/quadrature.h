@@ -47,6 +47,7 @@ namespace mlqs::detail
     Points place_list(const Index &row, List list, std::optional<unsigned int> side);
     void map(const Index &row, Points &points);
     void find_jacobians(Points &points) const;
+    void weigh_by_depth(Points &points) const;
 
     const Shape<dim> &shape;
     const Interior<dim> &interior;
@@ -55,6 +56,8 @@ namespace mlqs::detail
     const double time;
     /// The x of the Gauss points of a row before the mapping, as [point][cell].
     std::vector<double> gauss_x;
+    /// The same at all Gauss points of the cells, if they are radii.
+    PointValues gauss_radii;
     Evaluators evaluators;
   };
 

@@ -279,7 +279,7 @@ namespace mlqs::detail
             }
     mesh.ranks.max(largest.data(), largest.size());
     for (unsigned int side = 0; side < 2 * dim; ++side)
-      reached[side] = largest[side] > std::pow(0.2, dim - 1);
+      reached[side] = mesh.description.inner_sides[side] || largest[side] > std::pow(0.2, dim - 1);
   }
 
   template <int dim>

@@ -82,7 +82,7 @@ namespace mlqs::detail
           if (std::isnan(ratio))
             throw InputError(problem.equation.diffusion[0].origin().message(
                 "the diffusion is singular to round-off in the cut cell at " +
-                point_text(points.position(first), dim) +
+                point_text(points.position(first), points.n_axes) +
                 ", so Boundary/Value cannot be imposed there"));
           for (const std::size_t end = points.end_of_cell(first); first < end; ++first)
             result[first] = 4 * ratio * used[first];

@@ -10,12 +10,14 @@ namespace mlqs::detail
 {
   namespace
   {
-    /// Twice the area of a triangle, or six times the volume of a tetrahedron, with its sign.
+    /// A length, twice a triangle's area or six times a tetrahedron's volume, with its sign.
     double signed_volume(std::array<Coordinates, 4> p, unsigned int dimension)
     {
       for (unsigned int k = 1; k <= dimension; ++k)
         for (unsigned int d = 0; d < 3; ++d)
           p[k][d] -= p[0][d];
+      if (dimension == 1)
+        return p[1][0];
       const auto cross = [&p](unsigned int a, unsigned int b)
       { return p[1][a] * p[2][b] - p[1][b] * p[2][a]; };
       return dimension == 2 ? cross(0, 1)
@@ -103,7 +105,7 @@ namespace mlqs::detail
       for (unsigned int d = 0; d < mesh.dimension; ++d)
         if (index[d] == 0 || index[d] + 1 == mesh.n_cells(d))
           return true;
-      const std::size_t row = mesh.n_cells(0),
+      const std::size_t row = mesh.dimension > 1 ? mesh.n_cells(0) : 0,
                         layer = mesh.dimension == 3 ? row * mesh.n_cells(1) : 0;
       for (const std::size_t z : {cell - layer, cell, cell + layer})
         for (const std::size_t y : {z - row, z, z + row})
@@ -290,7 +292,7 @@ namespace mlqs::detail
   };
 
   DrawnMesh::DrawnMesh(const Case &problem, const Nodes &nodes)
-      : dimension(problem.dimension)
+      : dimension(problem.mesh.n_axes())
       , nodes(nodes)
       , is_cut(problem.mesh.is_cut())
   {
@@ -315,7 +317,7 @@ namespace mlqs::detail
   {
     if (direction < 2)
       return nodes.axes[direction].size() - 1;
-    return dimension == 2 ? 1 : std::max<std::size_t>(nodes.planes.size(), 1) - 1;
+    return dimension < 3 ? 1 : std::max<std::size_t>(nodes.planes.size(), 1) - 1;
   }
 
   std::size_t DrawnMesh::first_node(std::size_t cell) const
@@ -358,10 +360,10 @@ namespace mlqs::detail
 
   Coordinates DrawnMesh::position(std::size_t point) const
   {
-    if (point < n_kept_nodes())
-      return nodes.point(node_of(point));
-    const CutPoint &cut = cut_points[point - n_kept_nodes()];
-    return position(cut.cell, cut.unit);
+    const CutPoint *const cut =
+        point < n_kept_nodes() ? nullptr : &cut_points[point - n_kept_nodes()];
+    const Coordinates place = cut ? position(cut->cell, cut->unit) : nodes.point(node_of(point));
+    return dimension == 1 ? Coordinates{place[0], 0, 0} : place;
   }
 
   double DrawnMesh::interpolate(const std::vector<double> &field, const CutPoint &point) const

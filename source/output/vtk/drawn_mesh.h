@@ -31,7 +31,10 @@ namespace mlqs::detail
     /// Keeps a reference to the nodes.
     DrawnMesh(const Case &problem, const Nodes &nodes);
 
-    std::size_t n_kept_nodes() const { return is_cut ? kept_nodes.size() : nodes.size(); }
+    std::size_t n_kept_nodes() const
+    {
+      return is_cut ? kept_nodes.size() : dimension == 1 ? nodes.axes[0].size() : nodes.size();
+    }
     std::size_t n_points() const { return n_kept_nodes() + cut_points.size(); }
     std::size_t n_whole_cells() const { return is_cut ? whole_cells.size() : n_box_cells(); }
     std::size_t n_simplices() const { return simplices.size() / (dimension + 1); }
@@ -55,6 +58,7 @@ namespace mlqs::detail
     /// Single precision would visibly move a point, as in map coordinates, or flatten a sliver.
     bool needs_double_precision() const;
 
+    /// Of a strip, the first line of nodes is drawn, on the x axis.
     const unsigned int dimension;
     const Nodes &nodes;
     std::vector<CutPoint> cut_points;

@@ -223,10 +223,10 @@ namespace mlqs::detail
     };
     write_each<Index>(out, "offsets", n_cells, n_threads, end_of);
 
-    constexpr std::uint8_t triangle = 5, quadrilateral = 9, tetrahedron = 10, hexahedron = 12,
-                           pyramid = 14;
-    const std::uint8_t whole = mesh.dimension == 2 ? quadrilateral : hexahedron;
-    const std::uint8_t simplex = mesh.dimension == 2 ? triangle : tetrahedron;
+    constexpr std::uint8_t line = 3, triangle = 5, quadrilateral = 9, tetrahedron = 10,
+                           hexahedron = 12, pyramid = 14;
+    const std::uint8_t whole = std::array{line, quadrilateral, hexahedron}[mesh.dimension - 1];
+    const std::uint8_t simplex = std::array{line, triangle, tetrahedron}[mesh.dimension - 1];
     write_each<std::uint8_t>(
         out, "types", n_cells, n_threads,
         [=](std::size_t cell) {

@@ -23,11 +23,12 @@ namespace mlqs::detail
         {"inf", "values must be finite; leave a bound empty for none"},
         {"int", "write floor(a), ceil(a) or round(a)"},
         {"t", "time exists only with Time/End time, and never in Domain, Mapping or a number"},
+        {"y", "the only coordinate is x, as Dimension is 1"},
         {"z", "the coordinates are x and y, unless Dimension is 3"}};
     if (const std::vector<std::string> &sides = side_names(3);
         std::count(sides.begin(), sides.end(), word) > 0)
       return "the names of sides hold only in the formulas of Boundary, and front and back only "
-             "where Dimension is 3";
+             "where Dimension is 3. Where it is 1, there are no bottom and top";
     if (word.find("\u00b2") != std::string::npos || word.find("\u00b3") != std::string::npos)
       return "a power is written as in x^2";
     const auto found = advice.find(word);

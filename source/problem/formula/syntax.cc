@@ -266,8 +266,8 @@ namespace mlqs::detail
       /// The name of each input of the program, or "" if it is out of scope.
       std::vector<std::string> input_names() const
       {
-        std::vector<std::string> names{"x", "y", scope.dimension == 3 ? "z" : "",
-                                       scope.has_time ? "t" : ""};
+        std::vector<std::string> names{"x", scope.dimension > 1 ? "y" : "",
+                                       scope.dimension == 3 ? "z" : "", scope.has_time ? "t" : ""};
         for (const std::string &side : side_names(scope.dimension))
           names.push_back(scope.has_sides ? side : "");
         return names;
