@@ -1,12 +1,15 @@
 find_package(Boost 1.74 REQUIRED)
+find_package(PNG 1.6 REQUIRED)
 
 mlqs_add_layer(
-  data/field_file.cc
+  constant_list.cc data/esri_grid.cc data/field_file.cc data/grid_layout.cc data/npy_array.cc
+  data/png_image.cc data/series_table.cc
   case_context.cc case_reader.cc entries.cc equation_sections.cc objective_sections.cc
   parameter_text.cc text_file.cc value_reader.cc data/bare_table.cc data/csv_samples.cc
   data/data_gaps.cc data/measured_field_reader.cc data/sensor_reader.cc data/table_header.cc
   data/table_numbers.cc data/table_reader.cc)
 target_link_libraries(mlqs_input PUBLIC mlqs_problem PRIVATE Boost::headers)
+target_link_libraries(mlqs_input PRIVATE PNG::PNG)
 
 find_package(nlohmann_json 3.9 REQUIRED)
 target_sources(mlqs_input PRIVATE data/schedule_reader.cc)

@@ -21,9 +21,14 @@ namespace mlqs::detail
          "are left, right and cut."},
         {"", "Constants", "", "name = value, ...",
          "Names for use in every formula and number, as in `k = 40, eps = 1/200`. A constant may "
-         "use those before it."},
+         "use those before it. Lines in other files and `--set` merge by name."},
         {"", "Fields", "", "name = file, ...",
-         "Measured data on a grid, for use by name in any formula, as in `k = conductivity.csv`."},
+         "Measured series, grids and maps, for use by name in any formula, as in `k = "
+         "conductivity.csv`. Options follow a file in brackets, as in `[cells]`."},
+        {"", "Tables", "", "name = file, ...",
+         "Functions of one argument, each from a file of two columns: `oven = oven.csv` gives "
+         "`oven(t)`. An argument outside the table is an error, unless `[hold]` or `[extend]` "
+         "follows the file."},
 
         {"Mesh", "Lower corner", "0, 0", "x, y; in 3D x, y, z",
          "The lowest corner of the box. In 3D the default is `0, 0, 0`."},

@@ -3,6 +3,7 @@
 #include "input/case_context.h"
 #include "input/data/data_gaps.h"
 #include "input/data/field_file.h"
+#include "problem/formula/functions.h"
 #include "problem/input_limits.h"
 #include "problem/mesh_lines.h"
 
@@ -139,28 +140,36 @@ namespace mlqs::detail
                                      "nor a field in time may appear here"));
     }
 
-    std::vector<std::shared_ptr<MeasuredField>> read_fields(CaseContext &in, const Case::Mesh &mesh)
+    /// Reads the files of Fields or of Tables, and makes their names known to formulas.
+    std::vector<std::shared_ptr<MeasuredField>>
+    read_named_data(CaseContext &in, const std::string &entry, const Case::Mesh &mesh)
     {
-      const ValueReader value = in.value("Fields");
+      const ValueReader value = in.value(entry);
+      const bool are_tables = entry == "Tables";
+      const auto read = are_tables ? read_table_file : read_field_file;
       std::vector<std::shared_ptr<MeasuredField>> fields;
       std::vector<std::string> full_paths;
-      for (const auto &[name, file_name, options] : value.named_files("field"))
+      for (const auto &[name, file_name, options] :
+           value.named_files(are_tables ? "table" : "field"))
       {
         in.refuse_variable_name(value, name);
         if (in.constants.count(name) > 0 || in.scope.fields.count(name) > 0)
-          value.fail(in_quotes(name) + " is defined twice, here or in Constants");
+          value.fail(in_quotes(name) + " is defined twice among Constants, Fields and Tables");
+        if (are_tables &&
+            (lower_case(name) == "if" || formula_functions().count(lower_case(name)) > 0))
+          value.fail(in_quotes(name) + " is a function already; give the table another name");
         const std::filesystem::path file = value.file(file_name);
         DataRequest request = in.request_for(file, mesh);
         request.preferred_column = name;
         request.options = options;
-        fields.push_back(std::make_shared<MeasuredField>(
-            read_field_file(in.load_bytes(file, value), request, in.record)));
+        fields.push_back(
+            std::make_shared<MeasuredField>(read(in.load_bytes(file, value), request, in.record)));
         fields.back()->origin = value.origin();
         in.scope.fields[name] = fields.back();
         full_paths.push_back(name + " = \"" + absolute(file).string() + "\"" +
                              (options.empty() ? "" : " [" + join(options, ", ") + "]"));
       }
-      in.record.effective_values["Fields"] = join(full_paths, ", ");
+      in.record.effective_values[entry] = join(full_paths, ", ");
       return fields;
     }
   } // namespace
@@ -170,7 +179,8 @@ namespace mlqs::detail
     Case::Mesh &mesh = problem.mesh;
     read_box(in, mesh);
     read_lines(in, mesh);
-    const std::vector<std::shared_ptr<MeasuredField>> fields = read_fields(in, mesh);
+    read_named_data(in, "Tables", mesh);
+    const std::vector<std::shared_ptr<MeasuredField>> fields = read_named_data(in, "Fields", mesh);
     if (const ValueReader mapping = in.value("Mesh/Mapping"); !mapping.is_empty())
       for (const Formula &part : mesh.mapping.emplace(read_vector(mapping, in.scope.dimension)))
         refuse_time(part);

@@ -1,7 +1,7 @@
 #include "base/text.h"
 #include "input/case_context.h"
 #include "input/data/data_gaps.h"
-#include "input/data/measured_field_reader.h"
+#include "input/data/field_file.h"
 #include "input/data/schedule_reader.h"
 #include "input/data/sensor_reader.h"
 
@@ -103,7 +103,7 @@ namespace mlqs::detail
       request.column_entry = "Objective/Desired state column";
       request.column = in.value(request.column_entry).verbatim();
       const auto data = std::make_shared<MeasuredField>(
-          read_measured_field(in.load(name.file(), name), request, in.record));
+          read_field_file(in.load_bytes(name.file(), name), request, in.record));
       data->origin = name.origin();
 
       const auto is_unused = [&](const MeasuredField::Place &place)

@@ -2,6 +2,7 @@
 
 #include "base/failures.h"
 #include "base/text.h"
+#include "input/constant_list.h"
 #include "input/entries.h"
 #include "input/text_file.h"
 #include "problem/input_limits.h"
@@ -203,7 +204,9 @@ namespace mlqs::detail
         fail(path + " is set twice: to " + in_quotes(value) + " here, and to " +
              in_quotes(earlier->second.value) + " at " + earlier->second.origin.location +
              "; remove one of the two lines");
-      owner.values[path] = own[path] = setting;
+      own[path] = setting;
+      owner.values[path] =
+          path == "Constants" ? merge_constants(owner.values[path], setting) : setting;
     }
 
     void include(std::string_view name)
@@ -224,9 +227,17 @@ namespace mlqs::detail
 
       std::vector<const Setting *> in_force;
       for (const auto &[path, setting] : own)
-        if (owner.values[path].origin.location == setting.origin.location)
+        if (path != "Constants" && owner.values[path].origin.location == setting.origin.location)
           in_force.push_back(&setting);
+      const Setting constants_before = owner.values["Constants"];
       FileReader(owner, bytes, included, section).run();
+      if (const auto mine = own.find("Constants"); mine != own.end())
+        if (const std::vector<std::string> names =
+                redefined_constants(constants_before, owner.values["Constants"]);
+            !names.empty())
+          owner.record.warnings.push_back(mine->second.origin.message(
+              join(names, ", ") + " replaced by " + included.string() +
+              ", which is included further down; put the include first"));
       for (const Setting *setting : in_force)
         if (const Setting &now = owner.values[setting->origin.entry];
             now.origin.location != setting->origin.location && now.value != setting->value)
@@ -294,9 +305,21 @@ namespace mlqs::detail
     }
     const std::string path = find_entry(section, name, location).path();
     const std::string value = spell_value(std::string(unquote(assignment.substr(equals + 1))));
+    const Setting setting{value, {path, location}, {}};
+    if (path == "Constants")
+    {
+      for (const Setting &earlier : constants_by_option)
+        if (const std::vector<std::string> names = redefined_constants(earlier, setting);
+            !names.empty())
+          record.warnings.push_back(
+              setting.origin.message(join(names, ", ") + " given twice; the last value holds"));
+      constants_by_option.push_back(setting);
+      values[path] = merge_constants(values[path], setting);
+      return;
+    }
     if (values[path].origin.location == location && values[path].value != value)
       record.warnings.push_back(values[path].origin.message("given twice; the last value holds"));
-    values[path] = {value, {path, location}, {}};
+    values[path] = setting;
   }
 
   std::string spell_value(const std::string &value)

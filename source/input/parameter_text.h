@@ -62,6 +62,7 @@ namespace mlqs::detail
 
     ReadingRecord &record;
     Settings values;
+    std::vector<Setting> constants_by_option;
     /// The file being read, after those that include it.
     std::vector<std::filesystem::path> open_files;
     std::size_t total_bytes = 0;

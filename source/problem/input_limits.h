@@ -23,4 +23,6 @@ namespace mlqs::detail::limits
   /// The lines of a data file above its header.
   constexpr std::size_t title_lines = 1000;
   constexpr std::size_t data_columns = 1000;
+  /// The values of an ESRI grid, an array or an image: 8192 squared.
+  constexpr std::size_t map_points = std::size_t(1) << 26;
 } // namespace mlqs::detail::limits

@@ -19,6 +19,22 @@ namespace mlqs::detail
     /// x fastest. A gap is NaN.
     std::vector<double> values;
 
+    /// For values at the centres of cells, the faces of those: one more than the axis has points.
+    /// The data reach to the outer faces.
+    std::array<std::vector<double>, 4> faces;
+    bool is_constant_on_cells = false;
+
+    /// What the data give beyond their ends.
+    enum class Beyond
+    {
+      nothing,
+      last_value,
+      last_slope
+    } beyond = Beyond::nothing;
+
+    /// A function of the argument that a formula gives it, which takes the place of x.
+    bool is_table = false;
+
     /// The line of the file for each gap that has one, by its index in `values`.
     std::map<std::size_t, std::size_t> gap_lines;
 
@@ -31,7 +47,7 @@ namespace mlqs::detail
 
     Place place_of(std::size_t index) const;
 
-    /// Linear along each axis. NaN outside the grid and next to a gap.
+    /// Linear along each axis, or constant on cells. NaN outside the data and next to a gap.
     double interpolate(const Place &place) const;
 
     /// Why interpolate() gives NaN there, and what to do about it.

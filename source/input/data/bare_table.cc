@@ -1,4 +1,7 @@
 #include "base/text.h"
+#include "input/data/field_file.h"
+#include "input/data/grid_layout.h"
+#include "input/data/series_table.h"
 #include "input/data/table_reader.h"
 #include "problem/input_limits.h"
 
@@ -66,7 +69,8 @@ namespace mlqs::detail
       {
         fail("no header names the columns x and y; put a line such as '" +
                  join(usual_columns(request.has_time), ",") +
-                 "', with a name for each column, above the data",
+                 "', with a name for each column, above the data" +
+                 (request.is_scattered ? "" : ". A series has 't,value' or 'x,value'"),
              line);
       }
 
@@ -92,9 +96,14 @@ namespace mlqs::detail
 
         for (; !looks_like_data(lines.peek()) || separator_of(lines.peek()) != separator;
              lines.next())
-          if (split_cells(lines.peek(), separator, cells);
-              cells.size() == width && !is_comment(lines.peek()) && width > 2)
+        {
+          split_cells(lines.peek(), separator, cells);
+          if (!cells.empty() && preamble_line == 0)
+            preamble_line = lines.number() + 1;
+          if (cells.size() == width && !is_comment(lines.peek()) && width > 2 &&
+              !has_option(request, "matrix"))
             ask_for_header(lines.number() + 1); // The columns have names, but none for x and y.
+        }
         return std::max(width, n_rows.rbegin()->first);
       }
 
@@ -126,16 +135,46 @@ namespace mlqs::detail
         if (rows.size() > 1 && has_empty_corner &&
             !std::isnan(rows[1].values[0] + rows[0].values[1]))
           refuse_labels(rows[0].line);
+        const bool is_declared = has_option(request, "matrix");
         for (const bool with_time : {false, request.has_time})
-          if (width == usual_columns(with_time).size())
+          if (width == usual_columns(with_time).size() && !is_declared)
             return samples_by_position(rows, with_time);
-        if (request.is_scattered || rows.size() < 2 || width < 2 || has_grid_columns(rows) ||
-            (width < 7 && rows.size() > 10 * width))
+        if (request.is_scattered || rows.size() < 2 || width < 2 ||
+            (!is_declared && (has_grid_columns(rows) || (width < 7 && rows.size() > 10 * width))))
           ask_for_header(rows.empty() ? 1 : rows[0].line);
+        // Only a camera's label tells that what stands above does not place or name the values.
+        if (preamble_line > 0 && first == 0 && !is_declared)
+          fail("this header or preamble names no coordinates, and the rows below it are not taken "
+               "for a bare matrix. Name the columns as in 'x,y,value' or 't,value'; for a matrix, "
+               "remove these lines" +
+                   matrix_advice(", or"),
+               preamble_line);
+        const bool may_be_series = width < 7 && !is_declared &&
+                                   std::adjacent_find(rows.begin(), rows.end(),
+                                                      [](const BareRow &a, const BareRow &b) {
+                                                        return !(a.values[0] < b.values[0]);
+                                                      }) == rows.end();
+        if (may_be_series && width == 2 && rows.size() > 2)
+          fail("two columns without a header may be a series or a matrix; put 't,value' or "
+               "'x,value' above a series" +
+                   matrix_advice(", and for a matrix"),
+               rows[0].line);
         // A whole row or column of them would go unnoticed, and shift all others.
         if (empty_cell_line > 0)
           fail("a matrix must have no empty cells; write NaN for a gap", empty_cell_line);
-        return samples_of_matrix(rows);
+        Samples samples = samples_of_matrix(rows);
+        if (may_be_series)
+          samples.doubts.push_back("the file is taken as " + samples.reading +
+                                   ", but its first column rises like a coordinate. Put a header "
+                                   "such as 't,value' above a series" +
+                                   matrix_advice(", and for a matrix"));
+        return samples;
+      }
+
+      /// Only Fields take options.
+      std::string matrix_advice(const std::string &opening) const
+      {
+        return request.column_entry.empty() ? opening + " write [matrix] after the file" : "";
       }
 
       [[noreturn]] void refuse_labels(std::size_t line = 0) const
@@ -151,6 +190,9 @@ namespace mlqs::detail
                         {true, true, request.dimension == 3, with_time},
                         "no header, so the columns are taken as " +
                             join(usual_columns(with_time), ", ")};
+        samples.doubts.push_back("the file has " + samples.reading + ". Put the line '" +
+                                 join(usual_columns(with_time), ",") + "' above the data" +
+                                 matrix_advice(", or for a matrix"));
         for (const auto &[values, line] : rows)
         {
           Sample sample{{}, values.back(), 1, line};
@@ -166,7 +208,9 @@ namespace mlqs::detail
       {
         const auto position = [this](unsigned int d, std::size_t index, std::size_t count)
         {
-          const double share = static_cast<double>(index) / static_cast<double>(count - 1);
+          const double margin = asks_for_cells(request) ? 0.5 : 0;
+          const double share =
+              (static_cast<double>(index) + margin) / (static_cast<double>(count - 1) + 2 * margin);
           return (1 - share) * request.lower_corner[d] + share * request.upper_corner[d];
         };
         Samples samples;
@@ -181,11 +225,17 @@ namespace mlqs::detail
                                     rows[j].line});
         return samples;
       }
+
+      /// The first line above the data that is not blank, or zero.
+      std::size_t preamble_line = 0;
     };
   } // namespace
 
   Samples read_bare_table(std::string_view text, const DataRequest &request)
   {
+    if (!request.is_scattered && !has_option(request, "matrix"))
+      if (std::optional<Samples> series = read_series(text, request))
+        return std::move(*series);
     return BareTable(text, request).read();
   }
 } // namespace mlqs::detail

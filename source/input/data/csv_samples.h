@@ -46,6 +46,8 @@ namespace mlqs::detail
     std::array<bool, 4> has_axis{true, true, false, false};
     /// How a file without a header was read, for the log.
     std::string reading;
+    /// What was dropped or guessed, each with advice.
+    std::vector<std::string> doubts{};
   };
 
   /// The rows of a table in any common dialect. Throws InputError.

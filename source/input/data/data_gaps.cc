@@ -7,18 +7,24 @@ namespace mlqs::detail
 {
   namespace
   {
+    /// Without x and y, a point of the data is no place that could be unused.
+    bool has_places(const MeasuredField &field)
+    {
+      return field.count(0) > 1 && field.count(1) > 1;
+    }
+
     /// The value at a gap, from the grid lines and diagonals that lead to it. NaN if none does.
     double extrapolate(const MeasuredField &field, std::size_t gap)
     {
       // The means over the directions with one known neighbour, and over those with two in a row.
       std::array<double, 2> sums{}, counts{};
-      constexpr unsigned int n_directions = 3 * 3 * 3 * 3;
+      const unsigned int n_directions = field.count(3) > 1 ? 81 : field.count(2) > 1 ? 27 : 9;
       for (unsigned int direction = 0; direction < n_directions; ++direction)
       {
         std::array<std::size_t, 2> neighbours{gap, gap};
         std::size_t n_inside = 2;
         double reach = 0;
-        for (std::size_t d = 0, stride = 1, code = direction; d < 4;
+        for (std::size_t d = 0, stride = 1, code = direction; d < 4 && code > 0;
              stride *= field.count(d++), code /= 3)
           if (code % 3 != 0)
           {
@@ -54,6 +60,8 @@ namespace mlqs::detail
 
   std::size_t clear_fill_values(MeasuredField &field, const PlaceTest &is_unused)
   {
+    if (!has_places(field))
+      return 0;
     std::vector<std::size_t> unused;
     double largest = 0;
     for (std::size_t i = 0; i < field.values.size(); ++i)
@@ -78,6 +86,8 @@ namespace mlqs::detail
 
   void bridge_gaps(MeasuredField &field, Extrapolation extrapolation, const PlaceTest &is_unused)
   {
+    if (!has_places(field))
+      return;
     double least = HUGE_VAL, largest = -HUGE_VAL;
     std::vector<std::pair<std::size_t, double>> bridges;
     for (std::size_t i = 0; i < field.values.size(); ++i)

@@ -9,6 +9,10 @@ namespace mlqs::detail
   MeasuredField
   read_field_file(std::string_view bytes, const DataRequest &request, ReadingRecord &record);
 
+  /// Reads a function of one argument. Throws InputError.
+  MeasuredField
+  read_table_file(std::string_view bytes, const DataRequest &request, ReadingRecord &record);
+
   /// Throws InputError if the request has an option that is not among those `allowed`.
   void check_options(const DataRequest &request, const std::vector<std::string> &allowed);
 

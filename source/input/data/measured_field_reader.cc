@@ -2,6 +2,7 @@
 
 #include "base/failures.h"
 #include "base/text.h"
+#include "input/data/grid_layout.h"
 
 #include <algorithm>
 #include <cmath>
@@ -118,23 +119,39 @@ namespace mlqs::detail
       return std::count(has_row.begin(), has_row.end(), false) == 0;
     }
 
-    /// "41 x 25"
-    std::string size_text(const MeasuredField &field)
+    void record_doubts(const Samples &samples, const DataRequest &request, ReadingRecord &record)
     {
-      std::vector<std::string> counts;
-      for (const Axis &axis : field.axes)
-        if (!axis.empty())
-          counts.push_back(std::to_string(axis.size()));
-      return join(counts, " x ");
+      for (const std::string &doubt : samples.doubts)
+        record.warnings.push_back(join({request.file, doubt}, ": "));
     }
   } // namespace
+
+  MeasuredField
+  arrange_as_table(const Samples &samples, const DataRequest &request, ReadingRecord &record)
+  {
+    MeasuredField table;
+    table.file = request.file;
+    table.is_table = true;
+    const Axis &arguments = table.axes[0] = distinct(samples.rows, 0);
+    fill(table, samples);
+    if (arguments.size() < 2 || !std::isfinite(arguments.back() - arguments.front()))
+      throw InputError(
+          request.file +
+          ": a table needs two or more rows with different arguments, a finite distance apart");
+    record_doubts(samples, request, record);
+    record.notes.emplace_back("Table", size_text(table) + " rows from " + request.file +
+                                           ", for arguments from " + to_text(arguments.front(), 9) +
+                                           " to " + to_text(arguments.back(), 9));
+    return table;
+  }
 
   MeasuredField
   read_measured_field(std::string_view text, const DataRequest &request, ReadingRecord &record)
   {
     const Samples samples = read_csv_samples(text, request);
     const std::string &name = request.file;
-    const std::array<bool, 4> is_wanted{true, true, request.dimension == 3, request.has_time};
+    const std::array<bool, 4> is_wanted{true, request.dimension > 1, request.dimension == 3,
+                                        request.has_time};
     MeasuredField field;
     field.file = name;
     for (std::size_t d = 0; d < field.axes.size(); ++d)
@@ -157,22 +174,29 @@ namespace mlqs::detail
                          "scattered readings as Objective/Sensor file");
       fill(field, samples);
     }
-    if (field.count(0) < 2 || field.count(1) < 2)
+    const bool is_map = samples.has_axis[0] && samples.has_axis[1] && is_wanted[1];
+    if (is_map && (field.count(0) < 2 || field.count(1) < 2))
       throw InputError(name + ": the points lie on one line, so they cover no area; a grid needs "
                               "at least two values of x and two of y");
 
+    // A short series is a schedule, whose steps are as uneven as they are meant to be.
+    constexpr std::size_t longest_schedule = 20;
     std::string constancy;
     for (std::size_t d = 0; d < field.axes.size(); ++d)
-      if (field.count(d) > 1)
-        warn_of_lost_lines(field.axes[d], name + ": the even grid has a gap between " + "xyzt"[d],
-                           record.warnings);
-      else if (is_wanted[d])
+      if (field.count(d) == 1 && is_wanted[d])
       {
         field.axes[d].clear();
-        constancy += d == 2 ? ", constant along z" : ", constant in time";
+        constancy += d == 3 ? ", constant in time" : std::string(", constant along ") + "xyz"[d];
       }
+      else if (field.count(d) > (is_map ? 1 : longest_schedule))
+        warn_of_lost_lines(field.axes[d], name + ": the even grid has a gap between " + "xyzt"[d],
+                           record.warnings);
+    if (field.values.size() == 1 && std::isnan(field.values[0]))
+      throw InputError(name + ": the file has only a gap, and no value");
+    record_doubts(samples, request, record);
     record.notes.emplace_back("Measured data",
                               size_text(field) + " points from " + name + constancy);
+    find_cells(field, request, record);
     if (!samples.reading.empty())
       record.notes.emplace_back("", "The file has " + samples.reading);
     return field;

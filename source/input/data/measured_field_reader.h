@@ -9,4 +9,9 @@ namespace mlqs::detail
   /// read. Throws InputError if the rows contradict each other or form no grid.
   MeasuredField
   read_measured_field(std::string_view text, const DataRequest &request, ReadingRecord &record);
+
+  /// Sorts the rows of a function by their argument. Throws InputError if two contradict each
+  /// other.
+  MeasuredField
+  arrange_as_table(const Samples &samples, const DataRequest &request, ReadingRecord &record);
 } // namespace mlqs::detail

@@ -46,6 +46,12 @@ namespace mlqs::detail
                                                  result_of(step.arguments[2])};
         step.kernel(arguments.data(), n, results);
       }
+      else if (step.field && step.field->is_table)
+      {
+        const RowValues arguments = result_of(step.arguments[0]);
+        for (std::size_t i = 0; i < n; ++i)
+          results[i] = step.field->interpolate({arguments[i]});
+      }
       else if (step.field)
         for (std::size_t i = 0; i < n; ++i)
         {
@@ -54,6 +60,17 @@ namespace mlqs::detail
         }
       else
         *results = step.number;
+    }
+
+    /// Fills `results` with those of all steps at one point.
+    void run_at_point(const FormulaProgram &program, const PointRow &point, double *results)
+    {
+      const auto result_of = [results](std::size_t i) { return RowValues(results[i]); };
+      for (unsigned int i = 0; i <= program.result; ++i)
+        if (i < FormulaProgram::n_inputs)
+          results[i] = input_values(point, i).for_all;
+        else
+          execute(program.steps[i], result_of, point, 1, &results[i]);
     }
 
     bool are_finite(const double *values, std::size_t n)
@@ -117,15 +134,8 @@ namespace mlqs::detail
     if (!program)
       return constant;
     const ScratchArray<double> workspace(program->result + 1);
-    double *const results = workspace.data();
-    const auto result_of = [results](std::size_t i) { return RowValues(results[i]); };
-    const PointRow row{1, {point[0], point[1], point[2]}, time, sides};
-    for (unsigned int i = 0; i <= program->result; ++i)
-      if (i < FormulaProgram::n_inputs)
-        results[i] = input_values(row, i).for_all;
-      else
-        execute(program->steps[i], result_of, row, 1, &results[i]);
-    return results[program->result];
+    run_at_point(*program, {1, {point[0], point[1], point[2]}, time, sides}, workspace.data());
+    return workspace.data()[program->result];
   }
 
   double Formula::operator()(const Coordinates &point, double time, const SideSet &sides) const
@@ -140,10 +150,22 @@ namespace mlqs::detail
   {
     if (!program)
       throw InputError(place.message(describe_not_finite(constant) + " at every point"));
-    const MeasuredField::Place where{point[0], point[1], point[2], time};
-    for (const Step &step : program->steps)
-      if (step.field && std::isnan(step.field->interpolate(where)))
-        throw InputError(place.message(step.field->describe_missing(where)));
+    const Mean *const mean = mean_at(time);
+    std::vector<double> results(program->result + 1);
+    for (const auto &term : mean ? *mean : Mean{{time, 1}})
+    {
+      run_at_point(*program, {1, {point[0], point[1], point[2]}, term.first, sides},
+                   results.data());
+      for (std::size_t i = 0; i < results.size(); ++i)
+        if (const Step &step = program->steps[i]; step.field && std::isnan(results[i]))
+        {
+          MeasuredField::Place where{point[0], point[1], point[2], term.first};
+          if (step.field->is_table)
+            where = {results[step.arguments[0]]};
+          if (std::isfinite(where[0]))
+            throw InputError(place.message(step.field->describe_missing(where)));
+        }
+    }
     throw InputError(place.message(describe_not_finite(unchecked(point, time, sides)) + " at " +
                                    point_text(point, program->dimension) +
                                    (depends_on_time() ? " and t = " + to_text(time, 9) : "")));

@@ -14,8 +14,11 @@ namespace mlqs::detail
     /// Switches are located to this share of a segment.
     constexpr double position_tolerance = 1e-10;
 
-    bool is_discontinuous(Kernel kernel)
+    bool is_discontinuous(const FormulaProgram::Step &step)
     {
+      if (step.field)
+        return step.field->is_constant_on_cells && step.field->axes[3].empty();
+      const Kernel kernel = step.kernel;
       for (const char *symbol : {"<", "<=", ">", ">="})
         if (kernel == operator_kernel(symbol))
           return true;
@@ -50,8 +53,11 @@ namespace mlqs::detail
     {
       const FormulaProgram::Step &step = program.steps[s];
       results[s].resize(step.inputs != 0 ? n : 0);
+      if (step.field && step.field->is_table) // Its argument may be the flag of a side.
+        results[step.arguments[0]].resize(n);
       for (std::size_t i = 0; i < n && step.field; ++i)
-        results[s][i] = step.field->interpolate(at(positions[i]));
+        results[s][i] = step.field->interpolate(
+            step.field->is_table ? Place{results[step.arguments[0]][i]} : at(positions[i]));
       if (!step.kernel)
         continue;
       std::array<RowValues, 3> arguments;
@@ -83,7 +89,7 @@ namespace mlqs::detail
       ignored |= std::isnan(vertices[0][d]) ? 1U << d : 0;
     std::vector<std::size_t> watched;
     for (std::size_t s = FormulaProgram::n_inputs; s <= program.result; ++s)
-      if ((program.steps[s].inputs & ignored) == 0 && is_discontinuous(program.steps[s].kernel))
+      if ((program.steps[s].inputs & ignored) == 0 && is_discontinuous(program.steps[s]))
         watched.push_back(s);
     if (watched.empty())
       return {};

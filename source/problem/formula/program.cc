@@ -40,7 +40,22 @@ namespace mlqs::detail
     Step step;
     for (unsigned int axis = 0; axis < field->axes.size(); ++axis)
       step.inputs |= field->axes[axis].empty() ? 0 : 1U << axis;
+    if (step.inputs == 0)
+      return number(field->values[0]);
     step.field = std::move(field);
+    step.may_have_gaps = true;
+    return add(step);
+  }
+
+  std::size_t FormulaProgram::look_up(std::shared_ptr<const MeasuredField> table,
+                                      std::size_t argument)
+  {
+    Step step;
+    step.inputs = steps[argument].inputs;
+    if (step.inputs == 0)
+      return number(table->interpolate({steps[argument].number}));
+    step.arguments.fill(argument);
+    step.field = std::move(table);
     step.may_have_gaps = true;
     return add(step);
   }
@@ -73,7 +88,7 @@ namespace mlqs::detail
     for (std::size_t i = steps.size(); i-- > n_inputs;)
       if (!is_needed[i])
         steps[i] = {};
-      else if (steps[i].kernel)
+      else if (steps[i].kernel || steps[i].field)
         for (const std::size_t argument : steps[i].arguments)
           is_needed[argument] = true;
   }

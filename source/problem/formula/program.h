@@ -20,7 +20,8 @@ namespace mlqs::detail
     static constexpr unsigned int first_side_input = 4;
     static constexpr unsigned int n_inputs = first_side_input + std::tuple_size_v<SideSet>;
 
-    /// An input, a call of a kernel, a look-up in measured data, or else a number.
+    /// An input, a call of a kernel, a look-up in measured data, or else a number. A table is
+    /// looked up at the first argument.
     struct Step
     {
       Kernel kernel = nullptr;
@@ -40,6 +41,7 @@ namespace mlqs::detail
     /// arguments are all numbers becomes a number.
     std::size_t number(double value);
     std::size_t look_up(std::shared_ptr<const MeasuredField> field);
+    std::size_t look_up(std::shared_ptr<const MeasuredField> table, std::size_t argument);
     std::size_t call(Kernel kernel, std::initializer_list<std::size_t> arguments);
 
     /// Makes this step the result, and disables those that do not lead to it.

@@ -6,6 +6,7 @@
 #include "problem/formula/functions.h"
 #include "problem/formula/tokens.h"
 #include "problem/input_limits.h"
+#include "problem/measured_field.h"
 
 #include <algorithm>
 #include <cmath>
@@ -290,7 +291,11 @@ namespace mlqs::detail
         if (const auto constant = constants.find(name); constant != constants.end())
           return program.number(constant->second);
         if (const auto field = scope.fields.find(name); field != scope.fields.end())
+        {
+          if (field->second->is_table)
+            fail("a table needs its argument, as in " + name + "(x)");
           return program.look_up(field->second);
+        }
         if (is_pi(name))
           return program.number(M_PI);
         const std::vector<std::string> inputs = input_names();
@@ -301,8 +306,20 @@ namespace mlqs::detail
         fail(describe_unknown("name", name, known_names()));
       }
 
+      Part table_value(const std::string &name, const std::shared_ptr<const MeasuredField> &table)
+      {
+        const Part argument = arguments(name, 1)[0];
+        const Part value = program.look_up(table, argument);
+        if (program.steps[value].inputs == 0 && std::isnan(program.steps[value].number))
+          fail(table->describe_missing({program.steps[argument].number}));
+        return value;
+      }
+
       Part call(const std::string &spelling)
       {
+        if (const auto table = scope.fields.find(spelling);
+            table != scope.fields.end() && table->second->is_table)
+          return table_value(spelling, table->second);
         const std::string name = lower_case(spelling);
         if (name == "if")
         {
@@ -333,6 +350,9 @@ namespace mlqs::detail
             is_pi(name) || std::count(names.begin(), names.end(), name) > 0)
           fail_at_next();
         std::vector<std::string> known{"if"};
+        for (const auto &[other, field] : scope.fields)
+          if (field->is_table)
+            known.push_back(other);
         for (const auto &entry : formula_functions())
           known.push_back(entry.first);
         fail(describe_unknown("function", name, known));

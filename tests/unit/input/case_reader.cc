@@ -181,6 +181,9 @@ namespace
       std::vector<std::string> settings = std::get<0>(each);
       EXPECT_TRUE(mentions(input_error_of([&] { return Reading("", settings); }),
                            {"--set: ", std::get<1>(each)}));
+      // Constants merge by name, so a new name has to take the place of the old one.
+      if (settings[0].rfind("Constants", 0) == 0)
+        settings.erase(settings.begin());
       settings.push_back(std::get<2>(each));
       EXPECT_EQ(input_error_of([&] { return Reading("", settings); }), "(accepted)");
     }

@@ -4,7 +4,7 @@
 #include "base/text.h"
 #include "input/case_reader.h"
 #include "input/data/data_gaps.h"
-#include "input/data/measured_field_reader.h"
+#include "input/data/field_file.h"
 #include "input/data/sensor_reader.h"
 #include "input/text_file.h"
 #include "support/scratch.h"
@@ -78,7 +78,7 @@ namespace mlqs::testing
     void read_as_data(const std::string &text)
     {
       ReadingRecord record;
-      MeasuredField field = read_measured_field(text, request(in_space_and_time), record);
+      MeasuredField field = read_field_file(text, request(in_space_and_time), record);
       require(field.values.size() ==
                   field.count(0) * field.count(1) * field.count(2) * field.count(3),
               "an incomplete grid");
