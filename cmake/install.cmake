@@ -29,7 +29,7 @@ install(FILES ${PROJECT_BINARY_DIR}/mlqsConfig.cmake ${PROJECT_BINARY_DIR}/mlqsC
 if(MLQS_BUILD_PROGRAM)
   set_target_properties(mlqs PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
   install(TARGETS mlqs)
-  install(PROGRAMS scripts/plot TYPE BIN RENAME mlqs-plot)
+  include(${CMAKE_CURRENT_LIST_DIR}/install_python.cmake)
 
   # One tree as in the repository, so that the manual's links hold. It is not under share/doc,
   # which minimal systems leave out.

@@ -1,0 +1,1 @@
+"""Reads and draws the results of mlqs. The modules are internal: their names may change."""
