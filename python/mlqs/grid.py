@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import meshio
 import numpy as np
 
-TITLES = {"desired_state": "Desired state", "u": "State u", "f": "Control f"}
+FIELDS = ("desired_state", "u", "f")
 
 
 @dataclass
@@ -37,4 +37,4 @@ def read_grid(path: Path) -> Grid:
                 [(kind, data + start) for piece, start in zip(pieces, starts)
                  for kind, data in own_cells(piece)],
                 {name: np.concatenate([piece.point_data[name].ravel() for piece in pieces])
-                 for name in TITLES if name in pieces[0].point_data})
+                 for name in FIELDS if name in pieces[0].point_data})

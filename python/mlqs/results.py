@@ -1,9 +1,14 @@
 """Reads the output directory of a run."""
 
+import csv
 import json
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
+
+import numpy as np
+
+from mlqs.parameters import Parameters
 
 Summary = dict[str, Any]
 
@@ -35,3 +40,30 @@ def list_files(folder: Path) -> list[tuple[float, Path]]:
                 for entry in ElementTree.parse(folder / "solution.pvd").iter("DataSet")]
     return [(1, file) for file in (folder / "solution.vtu", folder / "solution.pvtu")
             if file.is_file()]
+
+
+def read_history(file: Path) -> dict[str, Any]:
+    """The columns by their names as written, which may hold those of a user's regions."""
+    if not file.is_file():
+        return {}
+    with file.open(encoding="utf-8", errors="replace", newline="") as lines:
+        names, *rows = csv.reader(lines)
+    return dict(zip(names, np.array(rows, dtype=float).reshape(-1, len(names)).T))
+
+
+class StoredSolve:
+    """One solve of a run, and the files of its fields."""
+
+    def __init__(self, directory: Path, number: int | None = None) -> None:
+        self.summary = read_summary(directory)
+        self.parameters = Parameters(directory / "parameters.prm")
+        self.dimension: int = self.summary.get("dimension", 2)
+        self.step = choose_step(self.summary, number)
+        self.sweep: list[Summary] = self.summary.get("sweep", [])
+        self.solve = self.sweep[self.step] if self.sweep else self.summary
+        self.in_time = "time_steps" in self.summary
+        has_folders = self.sweep and self.in_time
+        folder = directory / f"beta-{self.step + 1:04}" if has_folders else directory
+        self.history = read_history(folder / "history.csv")
+        self.files = list_files(folder)
+        self.own_files = self.files if self.in_time else self.files[self.step:self.step + 1]

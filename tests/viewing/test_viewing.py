@@ -103,7 +103,7 @@ class Viewing(unittest.TestCase):
         self.assertEqual(set(grid.point_data), {"u", "f", "lambda", "desired_state"})
         x, y, _ = grid.points.T
         np.testing.assert_allclose(grid.point_data["desired_state"].ravel(), x * y**2, atol=1e-5)
-        self.assertEqual(self.drawn_panels(), [[True, True], [True, True]])
+        self.assertEqual(self.drawn_panels(), [[True, True, True], [True, True, False]])
 
     def test_forward_problem(self) -> None:
         self.solve("Problem = forward")
@@ -145,7 +145,7 @@ class Viewing(unittest.TestCase):
             fields = self.read_and_compare_with_csv(self.directory / step.attrib["file"]).point_data
             # This ties each file to its own value of beta.
             np.testing.assert_allclose(fields["lambda"], 2 * solve["beta"] * fields["f"], rtol=1e-6)
-        self.assertEqual(self.drawn_panels(), [[True, True, True], [True, True, False]])
+        self.assertEqual(self.drawn_panels(), [[True, True, True]] * 2)
         self.assertIn("between 1 and 3", self.plot("--step", "4").stderr)
 
     def test_shape_with_sensors_and_actuators(self) -> None:
@@ -157,7 +157,7 @@ class Viewing(unittest.TestCase):
         x, y, _ = grid.points.T
         self.assertAlmostEqual(np.hypot(x - 1, y - 1).min(), 0.3, places=4)
         np.testing.assert_allclose(grid.point_data["desired_state"], x * y**2, atol=1e-5)
-        self.assertEqual(self.drawn_panels(), [[True, True, True], [True, True, True]])
+        self.assertEqual(self.drawn_panels(), [[True, True, True]] * 2 + [[True, False, False]])
 
     def test_three_dimensions(self) -> None:
         self.solve("Problem = forward", "Dimension = 3", "Mesh/Mapping =", "Mesh/Cells = 6, 7, 8",
@@ -186,7 +186,7 @@ class Viewing(unittest.TestCase):
 
     def test_time(self) -> None:
         self.solve(TARGET, "Time/End time = 1", "Time/Steps = 4", "Output/Probes = 1, 1")
-        self.assertEqual(self.drawn_panels(), [[True, True, True]] * 3)
+        self.assertEqual(self.drawn_panels(), [[True, True, True]] * 4)
         self.assertEqual(self.plot("--animate", "--dpi", "30").returncode, 0)
         with Image.open(self.directory / "animation.gif") as animation:
             self.assertEqual(animation.n_frames, 5)

@@ -3,14 +3,15 @@ slices, beside the curves that the run has. It can also animate a run in time or
 
 import argparse
 import sys
+import warnings
 from functools import partial
 from pathlib import Path
 from xml.etree import ElementTree
 
 import meshio
 
-from mlqs.plotting.picture import Result
-from mlqs.results import BadResult
+from mlqs.plotting.picture import frames, picture
+from mlqs.results import BadResult, StoredSolve
 
 
 def main() -> int:
@@ -27,29 +28,31 @@ def main() -> int:
                         help="write a GIF of the fields (default: OUTPUT_DIR/animation.gif)")
     arguments = parser.parse_args()
     default_name = "animation.gif" if arguments.animate else "plot.png"
-    picture = arguments.output or arguments.directory / default_name
+    output = arguments.output or arguments.directory / default_name
 
     def complain(message: str, status: int) -> int:
         print(f"{parser.prog}: {message}", file=sys.stderr)
         return status
 
+    warnings.showwarning = lambda message, *_, **__: print(f"{parser.prog}: {message}",
+                                                           file=sys.stderr)
     try:
-        result = Result(arguments.directory, arguments.step, arguments.through)
+        run = StoredSolve(arguments.directory, arguments.step)
         if arguments.animate:
-            first, *others = result.frames(arguments.dpi)
+            first, *others = frames(run, arguments.through, arguments.dpi)
             save = partial(first.save, save_all=True, append_images=others, duration=100, loop=0)
         else:
-            save = partial(result.picture().savefig, dpi=arguments.dpi)
+            save = partial(picture(run, arguments.through).savefig, dpi=arguments.dpi)
     except BadResult as error:
         return complain(str(error), 2)
     except (OSError, ValueError, KeyError, ElementTree.ParseError, meshio.ReadError) as error:
         return complain(f"cannot read the result in {arguments.directory}: {error!r}", 2)
-    if not result.shown:
+    if not run.own_files:
         complain("no fields are drawn, because the run wrote no VTU file (Output/Formats)", 0)
 
     try:
-        save(picture)
+        save(output)
     except (OSError, ValueError, KeyError) as error:
-        return complain(f"cannot write {picture}: {error}", 1)
-    print(picture)
+        return complain(f"cannot write {output}: {error}", 1)
+    print(output)
     return 0
