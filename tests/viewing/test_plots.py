@@ -96,6 +96,13 @@ class Plots(unittest.TestCase):
             self.assertGreater(len(values), 1)
             np.testing.assert_allclose(values, axes.get_xticks(), rtol=0, atol=1e-3 * (high - low))
 
+    def test_short_colour_bar_has_two_ticks(self) -> None:
+        run = self.solve("Problem = forward", "Mesh/Upper corner = 8, 1",
+                         "Boundary/Value = x - 4.2")
+        state = self.panels(run)["State u"]
+        self.assert_ticks_are_apart(state.figure)
+        self.assertGreater(len(state.child_axes[0].get_yticks()), 1)
+
     def test_difference_is_shown_where_it_is_observed(self) -> None:
         run = self.solve("Objective/Desired state = 3 + y", "Control/Upper bound = 1",
                          "Objective/Observation weight = 0.2 < x < 0.8 && y > 0.3")

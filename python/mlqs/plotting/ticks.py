@@ -51,14 +51,16 @@ class FittingTicks(Locator):  # type: ignore[misc]
         axes, is_horizontal = self.axis.axes, self.axis.axis_name == "x"
         font_pixels = self.axis.majorTicks[0].label1.get_size() * axes.figure.dpi / 72
         length = (axes.bbox.width if is_horizontal else axes.bbox.height) / font_pixels
-        for n_intervals in range(MOST_INTERVALS, 0, -1):
-            values = round_values(low, high, n_intervals, self.integer)
-            if len(values) < 2:
-                break
-            size = CHARACTER_WIDTH * max(map(len, labels_of(values))) if is_horizontal else 1
-            if length * (values[1] - values[0]) / (high - low) >= size + GAP:
-                break
-        return values
+        choices = [round_values(low, high, n_intervals, self.integer)
+                   for n_intervals in range(MOST_INTERVALS, 0, -1)]
+        finest = choices[0]
+        # On a short axis, the outermost values may fit where no series does.
+        for values in [*choices, np.unique(np.r_[finest[:1], finest[-1:]])]:
+            if len(values) > 1:
+                size = CHARACTER_WIDTH * max(map(len, labels_of(values))) if is_horizontal else 1
+                if length * (values[1] - values[0]) / (high - low) >= size + GAP:
+                    return values
+        return finest[len(finest) // 2:][:1]
 
 
 def fit_ticks(*axes: Any, integer: bool = False) -> None:
