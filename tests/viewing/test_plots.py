@@ -156,6 +156,14 @@ class Plots(unittest.TestCase):
         y, f = self.panels(run)["Control f, left side"].lines[0].get_data()
         np.testing.assert_allclose(np.interp(np.linspace(0, 1, 9), y, f), grid.values["f"][::9])
 
+    def test_pipe_wall_is_a_curve_against_the_radius(self) -> None:
+        run = self.solve("Problem = forward", "Dimension = 1", "Mesh/Axisymmetric = true",
+                         "Mesh/Lower corner = 1", "Mesh/Upper corner = 2", "Boundary/Value = right")
+        state = self.panels(run)["State u"]
+        radius, u = state.lines[0].get_data()
+        np.testing.assert_allclose(u, np.log2(radius), atol=1e-3)
+        self.assertEqual((radius[0], radius[-1], state.get_xlabel()), (1, 2, "x (radius)"))
+
     def test_snapshots_find_a_short_pulse(self) -> None:
         run = self.solve("Problem = forward", "Time/End time = 10", "Time/Steps = 50",
                          "Equation/Source = 1.1 < t < 1.7")
