@@ -116,6 +116,22 @@ namespace mlqs::testing
       EXPECT_EQ(plate.u_min, 20);
     }
 
+    /// The plate is within half a kelvin of 150 degrees, so its losses follow by hand.
+    TEST(Figures, TheHotplateLosesWhatItsRingsGive)
+    {
+      const auto file = source_file("parameter_files/hotplate.prm");
+      const auto plate = solve_case({}, file);
+      EXPECT_NEAR(plate.balance.sides[1], -48 * 128 * 2 * M_PI * 0.17 * 0.012, 0.3);
+      EXPECT_NEAR(plate.balance.sides[3], -12 * 128 * M_PI * 0.17 * 0.17, 0.3);
+      EXPECT_NEAR(plate.regions.at(0).size, M_PI * 0.15 * 0.15, 1e-12);
+      EXPECT_LT(imbalance(plate.balance), 1e-6);
+
+      const auto replayed =
+          solve_case({"Problem = forward", "Control/Amplitudes = 10; 20; 30"}, file);
+      EXPECT_NEAR(replayed.balance.control, 60, 1e-9);
+      EXPECT_LT(imbalance(replayed.balance), 1e-6);
+    }
+
     TEST(Figures, RegionsMustBeNamedOnceAndHoldSomething)
     {
       for (const std::string regions : {"x < 0.5", "a: 1; a: x", "far: x > 2", "lid: y == 1"})

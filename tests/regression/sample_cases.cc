@@ -23,6 +23,7 @@ namespace mlqs::testing
         {"sparse_actuators", 1.6890978e-02},
         {"perforated_plate", 5.2049322e-02},
         {"leak", 1.0337466e-03},
+        {"hotplate", 1.0687016e-04},
         {"heat_and_hold", 1.4555272e+03},
         {"bored_block", 1.2117574e-02}};
 

@@ -100,7 +100,7 @@ class Viewing(unittest.TestCase):
     def test_control_problem(self) -> None:
         self.solve(TARGET)
         grid = self.read_and_compare_with_csv(self.directory / "solution.vtu")
-        self.assertEqual(set(grid.point_data), {"u", "f", "lambda", "desired_state"})
+        self.assertEqual(set(grid.point_data), {"u", "flux", "f", "lambda", "desired_state"})
         x, y, _ = grid.points.T
         np.testing.assert_allclose(grid.point_data["desired_state"].ravel(), x * y**2, atol=1e-5)
         self.assertEqual(self.drawn_panels(), [[True, True, True], [True, True, False]])
@@ -108,7 +108,7 @@ class Viewing(unittest.TestCase):
     def test_forward_problem(self) -> None:
         self.solve("Problem = forward")
         grid = self.read_and_compare_with_csv(self.directory / "solution.vtu")
-        self.assertEqual(set(grid.point_data), {"u"})
+        self.assertEqual(set(grid.point_data), {"u", "flux"})
         self.assertEqual(self.drawn_panels(), [[True, True]])
 
     def test_cells_keep_their_place_far_from_the_origin(self) -> None:
