@@ -7,7 +7,8 @@ mlqs_add_layer(
   case_context.cc case_reader.cc entries.cc equation_sections.cc objective_sections.cc
   parameter_text.cc text_file.cc value_reader.cc data/bare_table.cc data/csv_samples.cc
   data/data_gaps.cc data/measured_field_reader.cc data/sensor_reader.cc data/table_header.cc
-  data/table_numbers.cc data/table_reader.cc)
+  data/table_numbers.cc data/table_reader.cc
+  data/clock_times.cc data/logger_table.cc data/units.cc)
 target_link_libraries(mlqs_input PUBLIC mlqs_problem PRIVATE Boost::headers)
 target_link_libraries(mlqs_input PRIVATE PNG::PNG)
 

@@ -10,12 +10,27 @@
 
 namespace mlqs::detail
 {
+  namespace
+  {
+    Units read_units(const ValueReader &value)
+    {
+      if (value.is_empty())
+        return {};
+      const std::vector<std::string> names = split(value.verbatim(), ",;");
+      const std::optional<double> metres = metres_in(names[0]), seconds = seconds_in(names.back());
+      if (names.size() != 2 || !metres || !seconds)
+        value.refuse();
+      return {true, *metres, *seconds};
+    }
+  } // namespace
+
   CaseContext::CaseContext(Settings given, ReadingRecord &record)
       : record(record)
       , settings(std::move(given))
   {
     constants = value("Constants").constants();
     scope.dimension = static_cast<unsigned int>(value("Dimension").choice()) + 1;
+    units = read_units(value("Units"));
     scope.has_time = !value("Time/End time").is_empty();
     for (const auto &constant : constants)
       refuse_variable_name(value("Constants"), constant.first);
@@ -73,6 +88,7 @@ namespace mlqs::detail
     DataRequest request{file.string()};
     request.dimension = scope.dimension;
     request.has_time = scope.has_time;
+    request.units = units;
     request.lower_corner = mesh.lower_corner;
     request.upper_corner = mesh.upper_corner;
     return request;

@@ -32,6 +32,7 @@ namespace mlqs::detail
 
   private:
     Settings settings;
+    Units units;
   };
 
   /// Refuses a number that is too small or too large to compute with.

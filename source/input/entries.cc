@@ -29,6 +29,11 @@ namespace mlqs::detail
          "Functions of one argument, each from a file of two columns: `oven = oven.csv` gives "
          "`oven(t)`. An argument outside the table is an error, unless `[hold]` or `[extend]` "
          "follows the file."},
+        {"", "Units", "",
+         "length, time: one of nm, um, mm, cm, dm, m, km, in, ft, yd, mi, and one of ns, us, ms, "
+         "s, min, h, d, week, yr; or empty",
+         "The case's units, as in `m, s`. Lengths and times in data files are converted to them "
+         "from the units in their headers."},
 
         {"Mesh", "Lower corner", "0, 0", "x, y; in 3D x, y, z",
          "The lowest corner of the box. In 3D the default is `0, 0, 0`."},
@@ -95,8 +100,13 @@ namespace mlqs::detail
          "The control also costs this weight times the integral of abs(f), which switches it off "
          "where it does little good."},
         {"Objective", "Sensor file", "", "a file name, or empty",
-         "Scattered readings: a CSV file with the columns x, y, [z,] [t,] value, [weight]. If no "
-         "other target is set, there is no misfit over the field."},
+         "Readings: a CSV file with the columns x, y, [z,] [t,] value, [weight or sigma], or a "
+         "logger's file with a column for each of the Sensors. If no other target is set, there is "
+         "no misfit over the field."},
+        {"Objective", "Sensors", "",
+         "name: x, y; name: x, y; ...; as many coordinates as Dimension; or empty",
+         "The place of each column of the Sensor file that is to be used, as in `TC1: 0.1, 0.2; "
+         "TC2: 0.3, 0.2`."},
         {"Objective", "Sides", "", sides,
          "The misfit is integrated over these sides, and not over the domain."},
         {"Objective", "Final state", "0", "a formula",

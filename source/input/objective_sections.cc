@@ -122,8 +122,11 @@ namespace mlqs::detail
       DataRequest request = in.request_for(name.file(), problem.mesh);
       request.is_scattered = true;
       objective.sensor_file = request.file;
-      objective.sensors = read_sensors(in.load(name.file(), name), request,
-                                       problem.time ? problem.time->end : 0, in.record);
+      const SensorPlaces places = in.value("Objective/Sensors").named_points();
+      SensorReadings readings = read_sensors(in.load(name.file(), name), request, places,
+                                             problem.time ? problem.time->end : 0, in.record);
+      objective.sensors = std::move(readings.sensors);
+      objective.sensor_names = std::move(readings.names);
 
       if (!in.value("Objective/Desired state").is_default() ||
           !in.value("Objective/Desired state file").is_empty())
@@ -240,5 +243,7 @@ namespace mlqs::detail
       in.warn_unused("Objective/Desired state column", "Desired state file is empty");
     if (const ValueReader name = in.value("Objective/Sensor file"); !name.is_empty())
       read_sensor_file(in, problem, name);
+    else
+      in.warn_unused("Objective/Sensors", "Sensor file is empty");
   }
 } // namespace mlqs::detail

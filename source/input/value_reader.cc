@@ -293,6 +293,24 @@ namespace mlqs::detail
     return result;
   }
 
+  std::vector<std::pair<std::string, Coordinates>> ValueReader::named_points() const
+  {
+    const Parts items = list_items(text, ";");
+    if (items.size() > limits::data_columns)
+      fail("there are more than " + std::to_string(limits::data_columns) + " names");
+    std::vector<std::pair<std::string, Coordinates>> result;
+    for (const std::string_view item : items)
+    {
+      const std::size_t colon = item.rfind(':');
+      const std::string_view name = unquote(item.substr(0, colon));
+      if (colon == npos || name.empty())
+        refuse(in_quotes(item) + " needs a name and a colon before its point");
+      result.emplace_back(name,
+                          point_of(point_parts(std::string(trim(item.substr(colon + 1))), 0)));
+    }
+    return result;
+  }
+
   std::vector<PointSource> ValueReader::point_sources() const
   {
     std::vector<PointSource> sources;

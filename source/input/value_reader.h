@@ -45,6 +45,8 @@ namespace mlqs::detail
     std::array<unsigned int, 3> cell_counts() const;
     Coordinates point() const;
     std::vector<Coordinates> points() const;
+    /// "TC1: 0.1, 0.2; TC2: 0.3, 0.2"
+    std::vector<std::pair<std::string, Coordinates>> named_points() const;
     std::vector<PointSource> point_sources() const;
     std::vector<Region> regions() const;
     Constants constants() const;

@@ -88,8 +88,10 @@ namespace mlqs::detail
         const double difference = states[k] - sensor.value;
         square += difference * difference;
         largest = std::max(largest, std::abs(difference));
+        const std::string &name = problem.objective.sensor_names[sensor.name];
         log.item("Sensor " + std::to_string(k + 1),
-                 tuple_text(problem, sensor.point) +
+                 (name.empty() ? "" : in_quotes(name) + " at ") +
+                     tuple_text(problem, sensor.point) +
                      (problem.time ? " at t = " + to_text(sensor.time, 9) : "") + ": read " +
                      to_text(sensor.value, 7) + ", u = " + to_text(states[k], 7) + ", off by " +
                      to_text(difference, 3),

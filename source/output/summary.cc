@@ -81,6 +81,8 @@ namespace mlqs::detail
       {
         const Sensor &sensor = problem.objective.sensors[k];
         Json reading = point_json(problem, sensor.point);
+        if (sensor.name > 0)
+          reading["name"] = problem.objective.sensor_names[sensor.name];
         if (problem.time)
           reading["t"] = sensor.time;
         reading["value"] = sensor.value;

@@ -29,6 +29,8 @@ namespace mlqs::detail
     double weight = 1;
     /// In the sensor file.
     std::size_t line = 0;
+    /// The position among the objective's `sensor_names`.
+    std::size_t name = 0;
   };
 
   /// A part of the shape for which figures are reported. With the name of a side, it is a surface.
@@ -137,6 +139,8 @@ namespace mlqs::detail
 
       std::vector<Sensor> sensors;
       std::string sensor_file;
+      /// The first is empty, for readings without a name.
+      std::vector<std::string> sensor_names{""};
 
       Formula final_state{0};
       Formula final_weight{0};

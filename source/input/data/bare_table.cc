@@ -70,7 +70,9 @@ namespace mlqs::detail
         fail("no header names the columns x and y; put a line such as '" +
                  join(usual_columns(request.has_time), ",") +
                  "', with a name for each column, above the data" +
-                 (request.is_scattered ? "" : ". A series has 't,value' or 'x,value'"),
+                 (request.is_scattered
+                      ? ". If each sensor has a column, give their places in Objective/Sensors"
+                      : ". A series has 't,value' or 'x,value'"),
              line);
       }
 

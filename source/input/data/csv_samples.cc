@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 namespace mlqs::detail
 {
@@ -53,7 +54,7 @@ namespace mlqs::detail
             found = TableHeader::from_line(join(numbered, "\t"));
           }
           else if (line != header_line && line.size() < 100 * limits::data_columns)
-            found = TableHeader::from_line(line);
+            found = TableHeader::from_line(line, request.dimension > 1 || !request.is_scattered);
           // A comment below a header is a remark, unless that header was prose in a comment.
           if (found && (!header || !is_comment(line) || !numbered.empty() ||
                         (is_comment_header && is_plainer(*found, *header))))
@@ -77,7 +78,10 @@ namespace mlqs::detail
       /// A header has its coordinates further in front than prose has.
       static bool is_plainer(const TableHeader &one, const TableHeader &other)
       {
-        return one.find("x")[0] + one.find("y")[0] <= other.find("x")[0] + other.find("y")[0];
+        const auto position = [](const TableHeader &header) {
+          return first_column(header, {"x"}) + first_column(header, {"y", "x"});
+        };
+        return position(one) <= position(other);
       }
 
       /// The rows need not have the header's separator.
@@ -102,7 +106,7 @@ namespace mlqs::detail
         return columns.empty() ? none : columns[0];
       }
 
-      std::size_t value_column(const TableHeader &header, Column time, Column weight) const
+      std::size_t value_column(const TableHeader &header, Column time, Column date) const
       {
         const std::vector<std::string> &titles = header.titles;
         const std::string &wanted =
@@ -116,10 +120,14 @@ namespace mlqs::detail
         std::vector<std::string> others;
         std::size_t last = 0;
         for (const std::size_t column : header.data_columns())
-          if (column != time && column != weight && !is_label(header, column) && others.size() < 20)
+          if (column != time && column != date && !describes_reading(header, column) &&
+              others.size() < 20)
             others.push_back(in_quotes(titles[last = column]));
         if (request.column.empty() && others.size() == 1)
           return last;
+        // Alone, it is the quantity measured, such as a conductivity.
+        if (request.column.empty() && others.empty() && sigma_column(header) != none)
+          return sigma_column(header);
         // A height map. ParaView's third coordinate is not one.
         if (const Column z = only_column(header, "z"); z != none && request.dimension == 2 &&
                                                        request.column.empty() && others.empty() &&
@@ -133,32 +141,74 @@ namespace mlqs::detail
                   : "; set " + request.column_entry + " to one of " + join(others, ", ")));
       }
 
-      bool is_label(const TableHeader &header, std::size_t column) const
+      static Column first_column(const TableHeader &header,
+                                 std::initializer_list<const char *> names)
       {
-        const std::string key = name_key(header.titles[column]);
-        return request.is_scattered && (key == "name" || key == "sensor" || key == "label");
+        for (const char *name : names)
+          if (const std::vector<std::size_t> columns = header.find(name); !columns.empty())
+            return columns[0];
+        return none;
+      }
+
+      static Column sigma_column(const TableHeader &header)
+      {
+        return first_column(header, {"sigma", "\u03c3"});
+      }
+
+      bool describes_reading(const TableHeader &header, std::size_t column) const
+      {
+        const auto is_named = [&](const char *name)
+        { return first_column(header, {name}) == column; };
+        return request.is_scattered &&
+               (is_named("name") || is_named("sensor") || is_named("label") || is_named("weight") ||
+                column == sigma_column(header));
+      }
+
+      Column time_column(const TableHeader &header) const
+      {
+        const Column logged = request.has_time ? header.logged_time_column().value_or(none) : none;
+        // The dates on a map tell when its points were surveyed.
+        const bool is_survey = !request.is_scattered && logged != none &&
+                               !header.find("y").empty() &&
+                               unit_in_title(header.titles[logged]).empty();
+        return logged == none || is_survey ? header.time_column().value_or(none) : logged;
       }
 
       Samples named_rows(const TableHeader &header)
       {
         std::array<Column, 4> axes{only_column(header, "x"), only_column(header, "y"),
                                    header.find("z").empty() ? none : header.find("z")[0],
-                                   header.time_column().value_or(none)};
-        const Column weight = request.is_scattered ? only_column(header, "weight") : none;
-        const std::size_t value = value_column(header, axes[3], weight);
+                                   time_column(header)};
+        const Column date = axes[3] == none ? none : header.date_column().value_or(none);
+        const std::size_t value = value_column(header, axes[3], date);
         const Column valid = only_column(header, "vtkvalidpointmask");
         // A column that the case has no use for may hold anything.
-        const std::array<bool, 4> is_used{true, true, request.dimension == 3, request.has_time};
+        const std::array<bool, 4> is_used{true, request.dimension > 1 || !request.is_scattered,
+                                          request.dimension == 3, request.has_time};
 
         Samples samples;
+        const std::size_t header_number = lines.number();
+        std::vector<bool> is_taken(header.titles.size());
+        is_taken[value] = true;
+        const Weights weights =
+            request.is_scattered ? weights_of(header, is_taken, samples) : Weights{none, false};
+        const Column label =
+            request.is_scattered ? first_column(header, {"name", "sensor", "label"}) : none;
+        std::map<std::string_view, std::size_t> names{{"", 0}};
+        Cells units(header.titles.size());
         for (std::size_t d = 0; d < axes.size(); ++d)
           samples.has_axis[d] = axes[d] != none && (d < 2 || axes[d] != value);
         for (bool is_first = true; next_row(); is_first = false)
         {
+          join_clock_cells(axes[3], header.titles.size());
           check_width(header.titles.size());
           const auto cell = [&](std::size_t d) { return cells[axes[d]]; };
-          if ((is_first && !has_digit(cell(0)) && !has_digit(cell(1))) || // A row of units.
-              cell(0) == header.titles[axes[0]])
+          const bool has_units =
+              is_first && !has_digit(cell(0)) &&
+              (axes[1] == none ? !is_numeric(cells[value]) : !has_digit(cell(1)));
+          if (has_units)
+            units = cells;
+          if (has_units || cell(0) == header.titles[axes[0]])
             continue;
           if (request.is_scattered)
             refuse_total();
@@ -166,33 +216,29 @@ namespace mlqs::detail
           sample.line = lines.number();
           for (std::size_t d = 0; d < axes.size(); ++d)
             if (samples.has_axis[d])
-              sample.place[d] =
-                  is_used[d] ? required_number(header, axes[d]) : to_number(cell(d)).value_or(0);
-          sample.value =
-              valid != none && cells[valid] == "0" ? NAN : number(value, header.titles[value]);
-          if (weight != none && !std::isnan(sample.value))
-            sample.weight = required_number(header, weight);
+              sample.place[d] = !is_used[d] ? to_number(cell(d)).value_or(0)
+                                : d == 3    ? time_in_row(header, axes[d], date)
+                                            : required_number(header, axes[d]);
+          sample.value = valid != none && cells[valid] == "0" ? NAN
+                         : request.is_scattered               ? reading(value, header.titles[value])
+                                                              : number(value, header.titles[value]);
+          if (!std::isnan(sample.value))
+            sample.weight = weight_in_row(header, weights);
+          if (label != none)
+          {
+            const auto [known, is_new] = names.try_emplace(cells[label], names.size());
+            sample.name = known->second;
+            if (is_new)
+              samples.names.push_back(cell_text(cells[label]));
+          }
         }
         if (samples.rows.empty())
           fail("there are no data below the header");
+        const bool has_clock = count_clock_times(samples, false);
+        for (std::size_t d = 0; d < (has_clock ? 3U : 4U); ++d)
+          if (samples.has_axis[d] && is_used[d])
+            convert_axis(samples, d, header.titles[axes[d]], units[axes[d]], header_number);
         return samples;
-      }
-
-      /// A spreadsheet's row of sums would pass for a reading.
-      void refuse_total() const
-      {
-        for (const char *label : {"total", "sum", "mean", "average"})
-          if (name_key(cells[0]) == label)
-            fail("the row " + in_quotes(cells[0]) + " is no reading; remove it");
-      }
-
-      double required_number(const TableHeader &header, std::size_t column)
-      {
-        const double value = number(column, header.titles[column]);
-        if (std::isnan(value))
-          fail("the data have a gap: the column " + in_quotes(header.titles[column]) +
-               " has no number in this row. Fill it in, or remove the row");
-        return value;
       }
     };
   } // namespace

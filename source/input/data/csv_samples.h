@@ -1,5 +1,6 @@
 #pragma once
 
+#include "input/data/units.h"
 #include "problem/measured_field.h"
 
 #include <string_view>
@@ -21,6 +22,7 @@ namespace mlqs::detail
     bool has_time = false;
     /// Scattered readings may have weights, and are never a bare matrix.
     bool is_scattered = false;
+    Units units{};
     /// The box over which a bare matrix is stretched.
     Coordinates lower_corner{0, 0, 0};
     Coordinates upper_corner{1, 1, 0};
@@ -37,6 +39,8 @@ namespace mlqs::detail
     double value = 0;
     double weight = 1;
     std::size_t line = 0;
+    /// The position among the `names` of the samples.
+    std::size_t name = 0;
   };
 
   struct Samples
@@ -48,6 +52,12 @@ namespace mlqs::detail
     std::string reading;
     /// What was dropped or guessed, each with advice.
     std::vector<std::string> doubts{};
+    /// Of the sensors. The first is empty, for readings without a name.
+    std::vector<std::string> names{""};
+    /// Lines for the log.
+    std::vector<std::string> notes{};
+    /// Complete messages, which name their lines.
+    std::vector<std::string> warnings{};
   };
 
   /// The rows of a table in any common dialect. Throws InputError.

@@ -121,6 +121,10 @@ namespace mlqs::detail
 
     void record_doubts(const Samples &samples, const DataRequest &request, ReadingRecord &record)
     {
+      record.warnings.insert(record.warnings.end(), samples.warnings.begin(),
+                             samples.warnings.end());
+      for (const std::string &note : samples.notes)
+        record.notes.emplace_back("", note);
       for (const std::string &doubt : samples.doubts)
         record.warnings.push_back(join({request.file, doubt}, ": "));
     }

@@ -21,6 +21,11 @@ namespace mlqs::detail
         if (const std::vector<std::size_t> found = header.find(std::string(1, "xyz"[d]));
             !found.empty())
           columns[d] = found[0];
+      // Dates beside coordinates tell when the points were surveyed.
+      if (const std::optional<std::size_t> logged = header.logged_time_column();
+          logged && (std::count(columns.begin(), columns.end(), npos) == 4 ||
+                     seconds_in(unit_in_title(header.titles[*logged]))))
+        columns[3] = *logged;
       return columns;
     }
 
@@ -101,11 +106,14 @@ namespace mlqs::detail
                  ". A function of something else belongs in Tables");
         std::vector<std::size_t> others = header->data_columns();
         others.erase(std::remove(others.begin(), others.end(), axes[3]), others.end());
+        others.erase(std::remove(others.begin(), others.end(), header->date_column()),
+                     others.end());
         return rows(*header, axes, value_column(*header, others));
       }
 
       Samples function()
       {
+        is_function = true;
         const std::optional<TableHeader> header =
             find_header([](const TableHeader &) { return true; });
         if (!header)
@@ -128,11 +136,32 @@ namespace mlqs::detail
         if (named.size() == 2 && header->titles[named[1]] != request.preferred_column &&
             named_column(*header) == named[0])
           std::swap(named[0], named[1]);
-        return rows(*header, {named[0], npos, npos, npos},
-                    value_column(*header, {named.begin() + 1, named.end()}));
+        const std::size_t value = value_column(*header, {named.begin() + 1, named.end()});
+        if (!holds_times(*header, named[0]))
+          return rows(*header, {named[0], npos, npos, npos}, value);
+        Samples samples = rows(*header, {npos, npos, npos, named[0]}, value);
+        std::swap(samples.has_axis[0], samples.has_axis[3]);
+        for (Sample &sample : samples.rows)
+          std::swap(sample.place[0], sample.place[3]);
+        return samples;
       }
 
     private:
+      /// The argument of a function may be any quantity: "T_min" and "I [A]" are no times.
+      static bool holds_times(const TableHeader &header, std::size_t column)
+      {
+        const std::string &title = header.titles[column];
+        const std::string unit = unit_in_title(title);
+        return header.logged_time_column() == column ||
+               (title.find_first_of("([") != npos && unit == lower_case(unit) && seconds_in(unit));
+      }
+
+      static bool holds_lengths(const std::string &title, std::string_view unit_cell)
+      {
+        const std::string unit = unit_cell.empty() ? unit_in_title(title) : std::string(unit_cell);
+        return unit == lower_case(unit) && metres_in(unit) && !ends_with(title, "_in");
+      }
+
       /// Beside its numbers, a row may have a note.
       bool is_row(std::string_view line)
       {
@@ -240,22 +269,35 @@ namespace mlqs::detail
         for (std::size_t d = 0; d < axes.size(); ++d)
           samples.has_axis[d] = axes[d] != npos;
         const std::size_t first_axis = *std::min_element(axes.begin(), axes.end());
+        const std::size_t header_number = lines.number();
+        Cells units(header.titles.size());
         for (bool is_first = true; next_row(); is_first = false)
         {
+          join_clock_cells(axes[3], header.titles.size());
           check_width(header.titles.size());
           if (is_first && !has_digit(cells[first_axis]) &&
               !is_numeric(cells[value])) // A row of units.
+          {
+            units = cells;
             continue;
-          Sample sample{{}, number(value, header.titles[value]), 1, lines.number()};
+          }
+          Sample sample{{}, reading(value, header.titles[value]), 1, lines.number()};
           for (std::size_t d = 0; d < axes.size(); ++d)
-            if (samples.has_axis[d] &&
-                std::isnan(sample.place[d] = number(axes[d], header.titles[axes[d]])))
-              fail("the column " + in_quotes(header.titles[axes[d]]) +
-                   " has no number in this row. Fill it in, or remove the row");
+            if (samples.has_axis[d])
+              sample.place[d] =
+                  d == 3 ? time_in_row(header, axes[d], header.date_column().value_or(npos))
+                         : required_number(header, axes[d]);
           samples.rows.push_back(sample);
         }
+        const bool has_clock = count_clock_times(samples, true);
+        for (std::size_t d = 0; d < (has_clock ? 3U : 4U); ++d)
+          if (samples.has_axis[d] &&
+              (!is_function || d == 3 || holds_lengths(header.titles[axes[d]], units[axes[d]])))
+            convert_axis(samples, d, header.titles[axes[d]], units[axes[d]], header_number);
         return samples;
       }
+
+      bool is_function = false;
     };
   } // namespace
 

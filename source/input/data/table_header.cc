@@ -1,7 +1,10 @@
 #include "input/data/table_header.h"
 
 #include "base/text.h"
+#include "input/data/units.h"
 #include "input/entries.h"
+
+#include <boost/algorithm/string/replace.hpp>
 
 #include <algorithm>
 #include <array>
@@ -62,6 +65,31 @@ namespace mlqs::detail
           is_digit(key.back()) ? static_cast<char>('x' + key.back() - '0') : key.back();
       key.pop_back();
       return is_axis(last) && is_word_for_coordinate(key) ? last : '\0';
+    }
+
+    /// The words of a title before any bracket, in lower case.
+    Titles words_in_title(std::string_view title)
+    {
+      Titles words =
+          split(lower_case(plain(title.substr(0, title.find_first_of("([", 1)))), " _-./,");
+      words.erase(std::remove(words.begin(), words.end(), ""), words.end());
+      return words;
+    }
+
+    bool is_known_unit(std::string_view word)
+    {
+      return metres_in(word) || seconds_in(word);
+    }
+
+    /// "Time in min" gives "time".
+    Titles words_before_unit(std::string_view title)
+    {
+      Titles words = words_in_title(title);
+      if (words.size() > 1 && is_known_unit(words.back()))
+        words.pop_back();
+      if (words.size() > 1 && words.back() == "in")
+        words.pop_back();
+      return words;
     }
 
     /// Columns that spreadsheets and simulation programs add.
@@ -156,6 +184,40 @@ namespace mlqs::detail
                      {"", "nan", "+nan", "na", "n/a", "null", "none", "?", "inf", "+inf"});
   }
 
+  bool is_fault(std::string_view cell)
+  {
+    std::string key = name_key(cell);
+    key.erase(0, key.find_first_not_of("+*#<>"));
+    return (key.empty() && cell.size() > 2) ||
+           is_one_of(key, {"open",  "opentc",    "opent/c",    "opencircuit", "over",
+                           "under", "overrange", "underrange", "overload",    "overflow",
+                           "ovld",  "ol",        "burnout",    "short",       "err",
+                           "error", "fault",     "invalid",    "missing",     "nodata"});
+  }
+
+  std::string cell_text(std::string_view cell)
+  {
+    return boost::replace_all_copy(std::string(cell), "\"\"", "\"");
+  }
+
+  std::string unit_in_title(std::string_view title)
+  {
+    if (const std::size_t open = title.find_first_of("(["); open != npos)
+    {
+      const std::string_view rest = title.substr(open + 1);
+      const std::string_view unit = trim(rest.substr(0, rest.find_first_of(")]")));
+      return std::string(starts_with(unit, "in ") ? unit.substr(3) : unit);
+    }
+    const Titles words = words_in_title(title);
+    if (words.empty())
+      return "";
+    if (is_known_unit(words.back()))
+      return words.back();
+    // As in "xmm".
+    const std::string rest = words[0].substr(1);
+    return words.size() == 1 && axis_named_by(words[0]) != 0 && metres_in(rest) ? rest : "";
+  }
+
   TableHeader::TableHeader(Titles names, char separator)
       : titles(std::move(names))
       , separator(separator)
@@ -167,18 +229,61 @@ namespace mlqs::detail
       if (const std::string axis{axis_named_by(key)};
           axis[0] != 0 && std::count(plain_keys.begin(), plain_keys.end(), axis) == 0)
         key = axis;
+    find_wordy_axes();
   }
 
-  std::optional<TableHeader> TableHeader::from_line(std::string_view line)
+  void TableHeader::find_wordy_axes()
+  {
+    // More words are prose.
+    constexpr std::size_t most_words = 4;
+    std::string prefix;
+    for (std::size_t i = 0; i < keys.size(); ++i)
+    {
+      if (keys[i].find_first_of("xyz") == npos || keys[i].size() == 1)
+        continue;
+      const Titles words = words_before_unit(titles[i]);
+      for (auto first = words.begin(); first != words.end() && words.size() <= most_words; ++first)
+      {
+        const std::string before = join({words.begin(), first}, "");
+        const std::string name = join({first, words.end()}, ""), axis{axis_named_by(name)};
+        // "velocity_x" is no coordinate.
+        if (axis[0] != 0 && std::count(keys.begin(), keys.end(), axis) == 0 &&
+            (name.size() > 3 ||
+             is_one_of(before, {"", "sensor", "probe", "point", "measurement", "station"})))
+        {
+          keys[i] = axis;
+          prefix = before;
+          break;
+        }
+      }
+    }
+    for (std::string &key : keys)
+      if (!prefix.empty() && starts_with(key, prefix))
+        if (const std::string rest = key.substr(prefix.size());
+            is_one_of(rest, {"value", "values", "t", "time", "times", "weight", "sigma", "name"}))
+          key = rest == "values" ? "value" : rest;
+  }
+
+  TableHeader TableHeader::cut(std::string_view line, char separator)
   {
     Cells cells;
+    // A first name "#" heads the numbers of the rows, and starts no comment.
+    split_cells(line, separator, cells);
+    if (separator == ' ' || cells.empty() || cells[0] != "#")
+      split_cells(names_in(line), separator, cells);
+    Titles titles =
+        separator == ' ' ? with_units_joined(cells) : Titles(cells.begin(), cells.end());
+    std::transform(titles.begin(), titles.end(), titles.begin(), cell_text);
+    return TableHeader(std::move(titles), separator);
+  }
+
+  std::optional<TableHeader> TableHeader::from_line(std::string_view line, bool needs_y)
+  {
     for (const char separator : {',', ';', '\t', '|', ' '})
     {
-      split_cells(names_in(line), separator, cells);
-      TableHeader header(separator == ' ' ? with_units_joined(cells)
-                                          : Titles(cells.begin(), cells.end()),
-                         separator);
-      if (!header.find("x").empty() && !header.find("y").empty())
+      TableHeader header = cut(line, separator);
+      if (!header.find("x").empty() &&
+          (needs_y ? !header.find("y").empty() : header.titles.size() > 1))
         return header;
     }
     return std::nullopt;
@@ -230,6 +335,29 @@ namespace mlqs::detail
       if (has_other_data && (titles[column].find('t') <= 1 || !find("value").empty()))
         return column;
     return std::nullopt;
+  }
+
+  std::optional<std::size_t> TableHeader::logged_time_column() const
+  {
+    if (const std::optional<std::size_t> column = time_column())
+      return column;
+    for (std::size_t i = 0; i < titles.size(); ++i)
+    {
+      const std::string name = join(words_before_unit(titles[i]), "");
+      if (starts_with(name, "datetime") || starts_with(name, "timestamp") ||
+          is_one_of(name, {"time", "dateandtime", "date&time", "timeutc", "utc", "localtime",
+                           "timeofday", "clock", "clocktime", "elapsed", "elapsedtime", "runtime",
+                           "relativetime", "seconds", "minutes", "hours", "days"}) ||
+          (name == "t" && titles[i][0] == 't' && seconds_in(unit_in_title(titles[i]))))
+        return i;
+    }
+    return date_column();
+  }
+
+  std::optional<std::size_t> TableHeader::date_column() const
+  {
+    const std::vector<std::size_t> columns = find("date");
+    return columns.empty() ? std::nullopt : std::optional(columns[0]);
   }
 
   std::vector<std::size_t> TableHeader::data_columns() const

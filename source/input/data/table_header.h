@@ -23,14 +23,26 @@ namespace mlqs::detail
   /// An empty cell, "NaN", "#DIV/0!" and the like.
   bool is_missing(std::string_view cell);
 
+  /// What a logger writes in place of a reading, such as "OPEN" or "+OVER".
+  bool is_fault(std::string_view cell);
+
+  /// A cell's text, in which CSV doubles each quotation mark.
+  std::string cell_text(std::string_view cell);
+
+  /// The unit in a title such as "x [mm]", "t/min" or "time_h", or "".
+  std::string unit_in_title(std::string_view title);
+
   /// The names of the columns of a table.
   class TableHeader
   {
   public:
     explicit TableHeader(std::vector<std::string> titles, char separator = ',');
 
+    /// Any line, cut into names at this separator.
+    static TableHeader cut(std::string_view line, char separator);
+
     /// The header that a line is, if it names the columns x and y. It may stand in a comment.
-    static std::optional<TableHeader> from_line(std::string_view line);
+    static std::optional<TableHeader> from_line(std::string_view line, bool needs_y = true);
 
     /// Where blanks separate, they may also stand within a name. This joins such names, if that
     /// gives the header as many columns as its rows have.
@@ -43,6 +55,11 @@ namespace mlqs::detail
     /// The column of the time. A "T" beside no other data is a temperature.
     std::optional<std::size_t> time_column() const;
 
+    /// The same, or else a column such as "Timestamp", "Elapsed time", "time_min" or "Date".
+    std::optional<std::size_t> logged_time_column() const;
+
+    std::optional<std::size_t> date_column() const;
+
     /// The columns that may hold a measurement: no coordinates, indices or ParaView's additions.
     std::vector<std::size_t> data_columns() const;
 
@@ -50,6 +67,9 @@ namespace mlqs::detail
     char separator;
 
   private:
+    /// Finds the coordinates among names such as "measurement_xcoord" and "x_pos_mm".
+    void find_wordy_axes();
+
     std::vector<std::string> keys;
   };
 } // namespace mlqs::detail

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "input/data/clock_times.h"
 #include "input/data/csv_samples.h"
 #include "input/data/table_header.h"
 #include "input/data/table_numbers.h"
@@ -42,6 +43,45 @@ namespace mlqs::detail
     /// NaN for a gap.
     double number(std::size_t column, const std::string &title);
 
+    double required_number(const TableHeader &header, std::size_t column);
+
+    /// As number(), but a logger's word for a fault is a gap too.
+    double reading(std::size_t column, const std::string &title);
+
+    /// A spreadsheet's row of sums would pass for a reading.
+    void refuse_total() const;
+
+    /// The column that gives the weights of readings, or `npos`.
+    struct Weights
+    {
+      std::size_t column;
+      bool is_sigma;
+    };
+
+    /// Looks among the columns that are not `is_taken`.
+    Weights weights_of(const TableHeader &header,
+                       const std::vector<bool> &is_taken,
+                       Samples &samples) const;
+    double weight_in_row(const TableHeader &header, const Weights &weights);
+
+    /// Where blanks separate, this joins the date and the time in a column to one cell.
+    void join_clock_cells(std::size_t column, std::size_t width);
+
+    /// The number in the column. A clock time gives 0, and is kept for count_clock_times(). Its
+    /// date may be in `date_column`, unless that is `npos`.
+    double time_in_row(const TableHeader &header, std::size_t column, std::size_t date_column);
+
+    /// If the rows had clock times, gives each sample its time since the first row, and says so.
+    bool count_clock_times(Samples &samples, bool is_in_sequence);
+
+    /// Converts axis `d` from the unit in its title, or else in the row of units, to the case's.
+    /// Warns, for this line, if either unit is not known.
+    void convert_axis(Samples &samples,
+                      std::size_t d,
+                      const std::string &title,
+                      std::string_view unit_cell,
+                      std::size_t line) const;
+
     const DataRequest &request;
     LineReader lines;
     std::string_view header_line;
@@ -50,6 +90,7 @@ namespace mlqs::detail
 
   private:
     TableNumbers numbers;
+    ClockTimes clock;
     std::size_t n_separators = 0;
   };
 

@@ -1,6 +1,6 @@
 mlqs_add_test(input UNOPTIMISED
   SOURCES case_reader.cc fuzz.cc fuzz_targets.cc measured_field.cc parameter_text.cc
-    sample_variations.cc sensors.cc
+    sample_variations.cc sensors.cc loggers.cc
   LIBRARIES mlqs_input mlqs_file_support)
 
 find_package(PNG REQUIRED)

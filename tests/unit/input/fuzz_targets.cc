@@ -102,7 +102,7 @@ namespace mlqs::testing
       ReadingRecord record;
       DataRequest scattered = request(in_space_and_time);
       scattered.is_scattered = true;
-      for (const Sensor &sensor : read_sensors(text, scattered, 2, record))
+      for (const Sensor &sensor : read_sensors(text, scattered, {}, 2, record).sensors)
         require(std::isfinite(sensor.value) && sensor.weight >= 0 && sensor.time >= 0 &&
                     sensor.time <= 2,
                 "a reading out of range");

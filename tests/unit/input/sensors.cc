@@ -52,8 +52,8 @@ namespace
     const auto refusal = [](const std::string &text, const Lines &settings)
     { return input_error_of([&] { with_sensors(text, settings); }); };
     EXPECT_TRUE(mentions(refusal(in_time, {}), {"s.csv:3:", "steady", "End time"}));
-    EXPECT_TRUE(
-        mentions(refusal(in_time, {"Time/End time = 2"}), {"s.csv:3:", "outside the time span"}));
+    EXPECT_TRUE(mentions(with_sensors(in_time, {"Time/End time = 2"}).record.warnings.at(0),
+                         {"s.csv:3:", "outside the time span"}));
     EXPECT_EQ(refusal(in_time, {"Time/End time = 3"}), "(accepted)");
     EXPECT_TRUE(mentions(refusal(steady, {"Time/End time = 2"}), {"column t"}));
     EXPECT_TRUE(mentions(refusal(steady, {"Dimension = 3"}), {"column z"}));
