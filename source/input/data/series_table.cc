@@ -118,8 +118,11 @@ namespace mlqs::detail
             find_header([](const TableHeader &) { return true; });
         if (!header)
         {
-          while (!lines.at_end() && !is_row(lines.peek()))
-            lines.next();
+          // A first row with a faulty value must not pass for a title.
+          for (; !lines.at_end(); lines.next())
+            if (const std::string_view line = trim(lines.peek());
+                is_row(line) || is_numeric(line.substr(0, line.find_first_of(",;|\t "))))
+              break;
           separator = separator_of(lines.peek());
           if (split_cells(lines.peek(), separator, cells); cells.size() != 2)
             fail("a table has two columns, the argument and the value, or a header that names its "

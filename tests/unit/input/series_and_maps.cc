@@ -149,6 +149,8 @@ namespace
                          {"data:4:", "line 3"}));
     EXPECT_TRUE(
         mentions(input_error_of([&] { with_table("T,k\n0,1\n", "k(x)"); }), {"two or more"}));
+    EXPECT_TRUE(mentions(input_error_of([&] { with_table("0,5K\n1,2\n2,3\n", "k(x)"); }),
+                         {"data:1:", "'5K'"}));
     EXPECT_TRUE(mentions(input_error_of([&] { with_file(text, "set Tables = exp = data"); }),
                          {"function already"}));
   }
