@@ -238,7 +238,8 @@ namespace mlqs::detail
                             : is_nonsmooth(problem) ? 8 + n_points / 2
                                                     : 5;
       const double once = (problem.is_control ? 6 : 4) + (problem.time ? 10 : 0) +
-                          (problem.mesh.is_mapped() ? 6 : 0) + (problem.mesh.is_cut() ? 4 : 0);
+                          (problem.mesh.is_mapped() ? 6 : 0) + (problem.mesh.is_cut() ? 4 : 0) +
+                          (problem.output.vtu ? problem.dimension + 2 : 0);
       // A step's figures are kept, and written as text.
       const double figures =
           400 + 100 * (n_amplitudes + static_cast<double>(problem.output.probes.size()));

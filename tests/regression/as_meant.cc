@@ -1,5 +1,6 @@
 // Ordinary engineering input gives the answer to the problem that was meant, or a warning whose
 // advice leads to it.
+#include "base/text.h"
 #include "regression/solve_case.h"
 #include "support/input_error.h"
 #include "support/program.h"
@@ -80,8 +81,10 @@ namespace mlqs::testing
         {
           const auto solve_with = [&](const std::string &outside)
           {
-            const auto only = [&](const std::string &data) {
-              return "if(" + mesh[0].substr(mesh[0].find('=') + 1) + ", " + data + ", " + outside +
+            const auto only = [&](const std::string &data)
+            {
+              return "if(" +
+                     detail::join({mesh[0].substr(mesh[0].find('=') + 1), data, outside}, ", ") +
                      ")";
             };
             const bool is_3d = mesh.size() == 4;

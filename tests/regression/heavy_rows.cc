@@ -45,11 +45,11 @@ namespace mlqs::testing
 
     TEST(HeavyRows, AMovingBandOfHeavyWeightDoesNotEndTheIteration)
     {
+      const std::string band = "(t > 0.3) * (abs(hypot(x - 0.3 - 0.3*t, y - 0.5) - 0.15) < 0.02)";
       const auto solution =
           solve_case({"Mesh/Cells = 32", "Time/End time = 1", "Time/Steps = 20",
                       "Objective/Desired state = exp(x)*y*t", "Solver/Tolerance = 1e-6",
-                      "Objective/Observation weight = 1 + 1e11*(t > 0.3)*(abs(hypot(x-0.3-0.3*t, "
-                      "y-0.5) - 0.15) < 0.02)"});
+                      "Objective/Observation weight = 1 + 1e11 * " + band});
       // From UMFPACK.
       EXPECT_NEAR(solution.objective, 1.882037, 1e-6);
     }

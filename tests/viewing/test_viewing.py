@@ -166,6 +166,7 @@ class Viewing(unittest.TestCase):
         grid = meshio.read(self.directory / "solution.vtu")
         self.assertEqual(set(grid.cells_dict), {"hexahedron", "tetra", "pyramid"})
         np.testing.assert_allclose(grid.point_data["u"], grid.points @ [1, 2, -1], atol=1e-3)
+        np.testing.assert_allclose(grid.point_data["flux"] + [1, 2, -1], 0, atol=1e-2)
         self.assertEqual(self.drawn_panels(), [[True, True], [True, True]])
 
     def test_three_dimensions_have_no_inner_surfaces(self) -> None:
