@@ -6,6 +6,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 
 build_packages=(g++ cmake ninja-build libdeal.ii-dev libopenblas-dev liblapacke-dev
   libboost-program-options-dev nlohmann-json3-dev libdeflate-dev libpng-dev openmpi-bin
+  libassimp-dev libeigen3-dev
   libgtest-dev libgmock-dev python3-numpy python3-matplotlib python3-meshio)
 benchmark_packages=("${build_packages[@]}" libfftw3-dev libhypre-dev
   libmumps-dev)

@@ -162,6 +162,7 @@ namespace mlqs::detail
         DataRequest request = in.request_for(file, mesh);
         request.preferred_column = name;
         request.options = options;
+        request.mesh = in.value("Mesh/Mapping").is_empty() ? &mesh : nullptr;
         fields.push_back(
             std::make_shared<MeasuredField>(read(in.load_bytes(file, value), request, in.record)));
         fields.back()->origin = value.origin();

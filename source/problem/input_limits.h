@@ -18,6 +18,9 @@ namespace mlqs::detail::limits
   /// The range of beta and of the length of a side.
   constexpr double smallest_scale = 1e-50;
   constexpr double largest_scale = 1e50;
+  /// The triangles of a part, and the corners of a polygon.
+  constexpr std::size_t facets = 10'000'000;
+  constexpr std::size_t polygon_corners = 100'000;
   /// The order and the block size.
   constexpr unsigned int generator_size = 256;
   /// The lines of a data file above its header.

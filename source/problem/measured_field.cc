@@ -1,6 +1,7 @@
 #include "problem/measured_field.h"
 
 #include "base/text.h"
+#include "problem/shapes/solid.h"
 
 #include <algorithm>
 #include <cmath>
@@ -120,6 +121,8 @@ namespace mlqs::detail
 
   double MeasuredField::interpolate(const Place &place) const
   {
+    if (solid)
+      return solid->signed_distance({place[0], place[1], place[2]}, compared_level);
     const Corners corners(*this, place);
     double value = corners.size > 0 ? 0 : NAN;
     if (is_constant_on_cells && axes[3].empty())
@@ -153,6 +156,8 @@ namespace mlqs::detail
 
   std::string MeasuredField::describe_missing(const Place &place) const
   {
+    if (solid)
+      return "the shape of '" + file + "' has no distance from " + place_text(place);
     if (is_table)
       return "the table '" + file + "' runs from " + to_text(axes[0].front(), 9) + " to " +
              to_text(axes[0].back(), 9) + ", but is needed for " + place_text(place) +

@@ -4,10 +4,14 @@
 #include "problem/origin.h"
 
 #include <map>
+#include <memory>
+#include <optional>
 #include <vector>
 
 namespace mlqs::detail
 {
+  class Solid;
+
   /// Values measured on a tensor grid in space and time.
   struct MeasuredField
   {
@@ -37,6 +41,11 @@ namespace mlqs::detail
 
     /// The line of the file for each gap that has one, by its index in `values`.
     std::map<std::size_t, std::size_t> gap_lines;
+
+    /// A shape has its signed distance in place of `values`, and its bounds as `axes`.
+    std::shared_ptr<const Solid> solid;
+    /// If set, a shape gives only a value on the same side of this level as its distance.
+    std::optional<double> compared_level;
 
     /// The name of the file, and the entry that names it.
     std::string file;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "input/data/units.h"
+#include "problem/case.h"
 #include "problem/measured_field.h"
 
 #include <string_view>
@@ -28,6 +29,8 @@ namespace mlqs::detail
     Coordinates upper_corner{1, 1, 0};
     /// What stands in brackets after the name of the file, in lower case.
     std::vector<std::string> options{};
+    /// The mesh with whose lines a shape is aligned. Null if it is mapped.
+    const Case::Mesh *mesh = nullptr;
   };
 
   /// One value of a data file.

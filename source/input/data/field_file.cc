@@ -5,6 +5,7 @@
 #include "input/data/map_readers.h"
 #include "input/data/measured_field_reader.h"
 #include "input/data/series_table.h"
+#include "input/data/shape_reader.h"
 #include "input/text_file.h"
 
 #include <algorithm>
@@ -61,6 +62,8 @@ namespace mlqs::detail
   read_field_file(std::string_view bytes, const DataRequest &request, ReadingRecord &record)
   {
     // Shapes come first, as they have options of their own.
+    if (std::optional<MeasuredField> shape = read_shape(bytes, request, record))
+      return std::move(*shape);
 
     MeasuredField field = read_values(bytes, request, record);
     field.is_constant_on_cells = has_option(request, "cells");

@@ -7,6 +7,7 @@
 #include "problem/formula/tokens.h"
 #include "problem/input_limits.h"
 #include "problem/measured_field.h"
+#include "problem/shapes/compared_field.h"
 
 #include <algorithm>
 #include <cmath>
@@ -128,8 +129,22 @@ namespace mlqs::detail
         return may_have_gaps(a, b) ? operate("gap", {answer, a, b}) : answer;
       }
 
+      /// A field that is compared with a number need give no more than its outline.
+      Part compared_with(Part part, Part level)
+      {
+        const auto field = program.steps[part].field;
+        return field && !field->is_table && program.steps[level].inputs == 0
+                   ? program.look_up(compared_field(field, program.steps[level].number))
+                   : part;
+      }
+
       Part compare(const std::string &relation, Part a, Part b)
       {
+        if (relation != "==" && relation != "!=")
+        {
+          a = compared_with(a, b);
+          b = compared_with(b, a);
+        }
         const bool of_times =
             (relation == "==" || relation == "!=") &&
             (program.steps[a].inputs | program.steps[b].inputs) == 1U << FormulaProgram::time_input;
