@@ -209,6 +209,15 @@ namespace mlqs::detail
     if (unit.empty())
       unit =
           unit_cell.find_first_of("([") == npos ? std::string(unit_cell) : unit_in_title(unit_cell);
+    // Spreadsheets count days from 1900, and are past this since 1954. Unix's seconds are too.
+    constexpr double least_serial_date = 2e4;
+    if (const std::string key = name_key(title);
+        d == 3 && unit.empty() && (starts_with(key, "date") || starts_with(key, "timestamp")) &&
+        !samples.rows.empty() && samples.rows[0].place[3] > least_serial_date)
+      fail("the column " + in_quotes(title) +
+               " is ambiguous, as its numbers may be a spreadsheet's days or seconds since 1970; "
+               "save them as dates, or name the column 't' if they are the case's times",
+           samples.rows[0].line);
     if (unit.empty() || unit == "-" || unit == "1")
       return;
     const Units &units = request.units;

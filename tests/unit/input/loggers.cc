@@ -138,6 +138,7 @@ namespace
                   {"time,TC1,TC3\n0,1,2", {":1:", "no column 'TC2'", "'TC3'"}},
                   {"time,TC1,TC2 [K],TC2 [V]\n0,1,2,3", {":1:", "two columns"}},
                   {"n,TC1,TC2\n0,1,2", {":1:", "column of times"}},
+                  {"Timestamp,TC1,TC2\n45363.6,1,2", {":2:", "ambiguous", "spreadsheet"}},
                   {"0,1,2", {"no header", "'TC1'"}},
                   {"time,TC1,TC2\n", {"no data"}},
                   {"time,TC1,TC2\n0,1,warm", {":2:", "'warm'"}},
