@@ -166,10 +166,10 @@ namespace mlqs::detail
           fail("a matrix must have no empty cells; write NaN for a gap", empty_cell_line);
         Samples samples = samples_of_matrix(rows);
         if (may_be_series)
-          samples.doubts.push_back("the file is taken as " + samples.reading +
-                                   ", but its first column rises like a coordinate. Put a header "
-                                   "such as 't,value' above a series" +
-                                   matrix_advice(", and for a matrix"));
+          samples.warnings.push_back(request.file + ": the file is taken as " + samples.reading +
+                                     ", but its first column rises like a coordinate. Put a header "
+                                     "such as 't,value' above a series" +
+                                     matrix_advice(", and for a matrix"));
         return samples;
       }
 
@@ -192,9 +192,9 @@ namespace mlqs::detail
                         {true, true, request.dimension == 3, with_time},
                         "no header, so the columns are taken as " +
                             join(usual_columns(with_time), ", ")};
-        samples.doubts.push_back("the file has " + samples.reading + ". Put the line '" +
-                                 join(usual_columns(with_time), ",") + "' above the data" +
-                                 matrix_advice(", or for a matrix"));
+        samples.warnings.push_back(request.file + ": the file has " + samples.reading +
+                                   ". Put the line '" + join(usual_columns(with_time), ",") +
+                                   "' above the data" + matrix_advice(", or for a matrix"));
         for (const auto &[values, line] : rows)
         {
           Sample sample{{}, values.back(), 1, line};

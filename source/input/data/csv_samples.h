@@ -53,13 +53,12 @@ namespace mlqs::detail
     std::array<bool, 4> has_axis{true, true, false, false};
     /// How a file without a header was read, for the log.
     std::string reading;
-    /// What was dropped or guessed, each with advice.
-    std::vector<std::string> doubts{};
+
     /// Of the sensors. The first is empty, for readings without a name.
     std::vector<std::string> names{""};
     /// Lines for the log.
     std::vector<std::string> notes{};
-    /// Complete messages, which name their lines.
+    /// What was dropped or guessed: complete messages, with advice.
     std::vector<std::string> warnings{};
   };
 

@@ -119,14 +119,12 @@ namespace mlqs::detail
       return std::count(has_row.begin(), has_row.end(), false) == 0;
     }
 
-    void record_doubts(const Samples &samples, const DataRequest &request, ReadingRecord &record)
+    void record_messages(const Samples &samples, ReadingRecord &record)
     {
       record.warnings.insert(record.warnings.end(), samples.warnings.begin(),
                              samples.warnings.end());
       for (const std::string &note : samples.notes)
         record.notes.emplace_back("", note);
-      for (const std::string &doubt : samples.doubts)
-        record.warnings.push_back(join({request.file, doubt}, ": "));
     }
   } // namespace
 
@@ -142,7 +140,7 @@ namespace mlqs::detail
       throw InputError(
           request.file +
           ": a table needs two or more rows with different arguments, a finite distance apart");
-    record_doubts(samples, request, record);
+    record_messages(samples, record);
     record.notes.emplace_back("Table", size_text(table) + " rows from " + request.file +
                                            ", for arguments from " + to_text(arguments.front(), 9) +
                                            " to " + to_text(arguments.back(), 9));
@@ -197,7 +195,7 @@ namespace mlqs::detail
                            record.warnings);
     if (field.values.size() == 1 && std::isnan(field.values[0]))
       throw InputError(name + ": the file has only a gap, and no value");
-    record_doubts(samples, request, record);
+    record_messages(samples, record);
     record.notes.emplace_back("Measured data",
                               size_text(field) + " points from " + name + constancy);
     find_cells(field, request, record);

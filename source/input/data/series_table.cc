@@ -1,6 +1,7 @@
 #include "input/data/series_table.h"
 
 #include "base/text.h"
+#include "input/data/fill_values.h"
 #include "input/data/table_reader.h"
 #include "problem/input_limits.h"
 
@@ -55,28 +56,21 @@ namespace mlqs::detail
     }
 
     /// Leaves out the rows without a value, or with one that a logger writes for none.
-    void skip_empty_readings(Samples &samples)
+    void skip_empty_readings(Samples &samples, const std::string &file)
     {
-      const auto may_be_fill = [](double value)
-      { return value == -999 || value == -9999 || value == -99999 || std::abs(value) >= 9e37; };
-      double largest = 0;
-      for (const Sample &sample : samples.rows)
-        if (!may_be_fill(sample.value))
-          largest = std::fmax(largest, std::abs(sample.value));
+      const FillValues fill_values(samples.rows);
       const auto is_empty = [&](const Sample &sample)
-      {
-        return std::isnan(sample.value) ||
-               (may_be_fill(sample.value) && std::abs(sample.value) > 2 * largest);
-      };
+      { return std::isnan(sample.value) || fill_values.has(sample.value); };
 
       std::vector<Sample> &rows = samples.rows;
       const auto first = std::find_if(rows.begin(), rows.end(), is_empty);
       if (first == rows.end())
         return;
-      samples.doubts.push_back(std::to_string(std::count_if(first, rows.end(), is_empty)) +
-                               " row(s) with no value, or a fill value, are skipped and bridged by "
-                               "interpolation, the first in line " +
-                               std::to_string(first->line) + ". Fill them in, or remove them");
+      samples.warnings.push_back(
+          file + ": " + std::to_string(std::count_if(first, rows.end(), is_empty)) +
+          " row(s) with no value, or a fill value, are skipped and bridged by "
+          "interpolation, the first in line " +
+          std::to_string(first->line) + ". Fill them in, or remove them");
       rows.erase(std::remove_if(first, rows.end(), is_empty), rows.end());
     }
 
@@ -260,7 +254,7 @@ namespace mlqs::detail
       {
         Samples samples = read_settled([&] { return rows_once(header, axes, value); });
         if (std::count(axes.begin(), axes.end(), npos) == 3)
-          skip_empty_readings(samples);
+          skip_empty_readings(samples, request.file);
         if (samples.rows.empty())
           fail("there are no values below the header");
         return samples;
