@@ -1,5 +1,6 @@
 #include "fem/figures/balance.h"
 
+#include "base/failures.h"
 #include "fem/figures/flux.h"
 #include "fem/terms/terms.h"
 
@@ -198,6 +199,20 @@ namespace mlqs::detail
         }
       }
 
+      /// Times the quadrature weights. Zero if the diffusion vanishes or is undefined on the side
+      /// itself.
+      PointValues inflow_by_gradient(Points points) const
+      try
+      {
+        points.from_inside = true;
+        return points.weighted((natural_at(problem.boundary, points) - 1) *
+                               dot(points.normal, flux_at(problem, points, step.state)));
+      }
+      catch (const InputError &)
+      {
+        return 0;
+      }
+
       /// Where Dirichlet sides meet, each gets what the gradient says, and they share the rest.
       void add_dirichlet_sides(std::map<std::size_t, double> &reactions, Balance &balance) const
       {
@@ -207,11 +222,7 @@ namespace mlqs::detail
         {
           if (points.is_cut())
             return;
-          Points inside = points;
-          inside.from_inside = true;
-          const PointValues inflow =
-              points.weighted((natural_at(problem.boundary, points) - 1) *
-                              dot(points.normal, flux_at(problem, inside, step.state)));
+          const PointValues inflow = inflow_by_gradient(points);
           for (std::size_t i = 0; i < points.size; ++i)
             for (unsigned int corner = 0; corner < mesh.n_corners; ++corner)
               if (const std::size_t place = points.corner_places[corner] + points.cells[i];

@@ -292,7 +292,7 @@ namespace mlqs::detail
   };
 
   DrawnMesh::DrawnMesh(const Case &problem, const Nodes &nodes)
-      : dimension(problem.mesh.n_axes())
+      : dimension(problem.mesh.is_strip ? 1 : problem.dimension)
       , nodes(nodes)
       , is_cut(problem.mesh.is_cut())
   {
