@@ -181,8 +181,9 @@ class Plots(unittest.TestCase):
         (self.directory / "summary.json").write_text(json.dumps(summary))
         regions = [f"region {name}, 1" for name in NAMES[:-1]] + NAMES[-1:]
         with (self.directory / "history.csv").open("w", newline="") as file:
-            names = [name + ending for name in regions for ending in ("_min", "_max", "_mean")]
-            csv.writer(file).writerows([["t", *names], [0] * 13, [1] * 13])
+            names = [name + ending for name in [*regions, "'=rim"]
+                     for ending in ("_min", "_max", "_mean")]
+            csv.writer(file).writerows([["t", *names], [0] * 16, [1] * 16])
 
         panels = self.panels(StoredSolve(self.directory))
         read, computed = panels["Sensor _inlet"].lines
@@ -192,7 +193,7 @@ class Plots(unittest.TestCase):
         drawing = io.StringIO()
         with rc_context({"svg.fonttype": "none"}):
             read.figure.savefig(drawing, format="svg")
-        self.assertLessEqual({*regions, *("Sensor " + name for name in NAMES)},
+        self.assertLessEqual({*regions, "=rim", *("Sensor " + name for name in NAMES)},
                              set(ElementTree.fromstring(drawing.getvalue()).itertext()))
 
     def test_formulas_mean_what_they_mean_to_the_solver(self) -> None:

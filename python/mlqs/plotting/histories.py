@@ -30,7 +30,8 @@ def draw_regions(history: dict[str, Any], names: list[str], axes: Axes) -> None:
         line, = axes.plot(history["t"], history[name + "_mean"])
         axes.fill_between(history["t"], history[name + "_min"], history[name + "_max"],
                           color=line.get_color(), alpha=0.2, linewidth=0)
-        lines[as_text(name)] = line
+        # history.csv guards such a name against spreadsheets.
+        lines[as_text(re.sub(r"^'(?=[=+@-])", "", name))] = line
     label_curves(axes, "Mean and range of u in the regions", "t")
     if len(names) <= MOST_NAMED_CURVES:
         add_legend(axes, lines)
