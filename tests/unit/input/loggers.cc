@@ -66,10 +66,10 @@ namespace
   TEST(Loggers, EveryDialectGivesTheSameReadings)
   {
     const std::string channels = "X_Value\tTC1\tTC2\tComment\n";
+    const std::string title = "Log of TC1 TC2 over time\n\n";
     for (const std::string &text :
          Lines{toa5, "t,TC1,TC2\n0,20,21.5\n60,22,23",
-               "Log of TC1 TC2 over time\n\ntc 2 [K];Battery;TC_1 [K];Time "
-               "(s)\n21,5;9;20;0\n23;9;22;60",
+               title + "tc 2 [K];Battery;TC_1 [K];Time (s)\n21,5;9;20;0\n23;9;22;60",
                "Date;Time;TC1/K;TC2/K\n31.01.2020;23:59:30;20;21,5\n01.02.2020;00:00:30;22;23",
                "# time TC1 TC2\n2020-01-01 08:00:00 20 21.5\n2020-01-01 08:01:00 22 23",
                "Elapsed time|TC1|TC2\n# TC1 and TC2 over time\n0|20|21.5\n60|22|23",
