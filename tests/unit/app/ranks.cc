@@ -5,6 +5,8 @@
 #include <sched.h>
 #include <unistd.h>
 
+#include <regex>
+
 namespace
 {
   using namespace mlqs::testing;
@@ -48,7 +50,9 @@ namespace
         SCOPED_TRACE(n_ranks);
         const Outcome outcome = shell(command(n_ranks, settings));
         ASSERT_TRUE(ends_with_status(outcome, 0));
-        EXPECT_EQ(read("out/log.txt"), outcome.out);
+        // The screen alone shows progress, and only if the machine is slow.
+        EXPECT_EQ(read("out/log.txt"),
+                  std::regex_replace(outcome.out, std::regex("\n[A-Z][a-z]+ +[0-9]+%"), ""));
         EXPECT_EQ(summary()["ranks"], n_ranks);
         const Table nodes = table("out/" + fields + ".csv");
         if (n_ranks == 1)
