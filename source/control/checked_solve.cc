@@ -70,8 +70,7 @@ namespace mlqs::detail
     {
       constexpr unsigned int most_rounds = 6;
       constexpr double fall_a_round = 0.01;
-      const double promised =
-          std::max(promised_tolerances * settings.tolerance, least_error_to_tell);
+      const double promised = error_to_tell(settings.tolerance);
       const AdjointSizes sizes = adjoint_sizes(system, solution);
       double error =
           sizes.at_control > 0 ? iteration.adjoint_error * sizes.everywhere / sizes.at_control : 0;
@@ -170,8 +169,7 @@ namespace mlqs::detail
       {
         if (!diagnosis.structure.equal_masses)
           resolve_faint_control(system, settings, iteration, solution.data());
-        const double negligible =
-            std::max(promised_tolerances * settings.tolerance, least_error_to_tell);
+        const double negligible = error_to_tell(settings.tolerance);
         if (const double error = rounding_error_of_control(
                 system, diagnosis, solution.data(), negligible, rough_solve(preconditioning));
             error > negligible)

@@ -9,6 +9,8 @@
 #include <cmath>
 #include <vector>
 
+#include <algorithm>
+
 namespace mlqs::detail
 {
   /// Without a warning, the relative errors of u and f are at most this many times the tolerance.
@@ -19,6 +21,12 @@ namespace mlqs::detail
 
   /// Round-off is no news below this relative error, whatever the tolerance.
   constexpr double least_error_to_tell = 1e-6;
+
+  /// A larger relative error is a warning.
+  constexpr double error_to_tell(double tolerance)
+  {
+    return std::max(promised_tolerances * tolerance, least_error_to_tell);
+  }
 
   /// A solution with a larger relative error is no solution.
   constexpr double highest_useful_error = 1e-2;

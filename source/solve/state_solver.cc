@@ -161,6 +161,14 @@ namespace mlqs::detail
     return structure;
   }
 
+  void StateSolver::add_report_to(SolveReport &outer)
+  {
+    const SolveReport linear = take_report();
+    add_cost(outer, linear);
+    outer.residual = std::max(outer.residual, linear.residual);
+    outer.warnings.insert(outer.warnings.end(), linear.warnings.begin(), linear.warnings.end());
+  }
+
   double dot(const Ranks &ranks, const SparseVector &a, const double *b)
   {
     double sum = 0;

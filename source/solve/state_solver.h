@@ -31,6 +31,10 @@ namespace mlqs::detail
     /// The cost of all solves since the last call, with the residuals of the worst.
     SolveReport take_report();
 
+    /// Takes that report into the one of an outer iteration, which then counts these iterations
+    /// too.
+    void add_report_to(SolveReport &outer);
+
   private:
     struct Direction
     {

@@ -56,14 +56,10 @@ namespace mlqs::detail
         if (report.total.converged)
           record(beta, recorder);
 
-        const SolveReport linear = solver.take_report();
         const unsigned int own_iterations = report.total.iterations;
-        add_cost(report.total, linear);
+        solver.add_report_to(report.total);
         if (problem.time)
           report.total.iterations = own_iterations;
-        report.total.residual = std::max(report.total.residual, linear.residual);
-        report.total.warnings.insert(report.total.warnings.end(), linear.warnings.begin(),
-                                     linear.warnings.end());
         return report;
       }
       catch (const SolveFailure &)

@@ -117,12 +117,8 @@ namespace mlqs::detail
         if (report.total.converged)
           record(beta, recorder, report.total);
         const unsigned int own_iterations = report.total.iterations;
-        const SolveReport linear = solver.take_report();
-        add_cost(report.total, linear);
+        solver.add_report_to(report.total);
         report.total.iterations = own_iterations;
-        report.total.residual = std::max(report.total.residual, linear.residual);
-        report.total.warnings.insert(report.total.warnings.end(), linear.warnings.begin(),
-                                     linear.warnings.end());
         return report;
       }
       catch (const SolveFailure &)
@@ -169,8 +165,7 @@ namespace mlqs::detail
         const Ranks &ranks = space->ranks();
         const double error = std::sqrt(dot(ranks, adjoint_gap, adjoint_gap) /
                                        ranks.total(detail::dot(values, values, space->n_values())));
-        if (error >
-            std::max(promised_tolerances * context.problem.solver.tolerance, least_error_to_tell))
+        if (error > error_to_tell(context.problem.solver.tolerance))
           report.warnings.push_back("The readings ask for more than the control can do, and Beta "
                                     "is so small that the relative error of f may be " +
                                     to_text(std::min(error, 1.), 1) + ". Raise Beta.");
